@@ -1,0 +1,9 @@
+//go:build !linux
+
+package atomicfile
+
+import "os"
+
+func create(name string) (file *os.File, link func() error, err error) {
+	return createNamed(name)
+}

@@ -1,0 +1,54 @@
+package budget
+
+import (
+	"io/fs"
+	"math"
+	"os"
+	"path"
+	"strconv"
+	"strings"
+
+	"github.com/pbnjay/memory"
+)
+
+// Machine returns the default limit: the machine's memory or the process's
+// cgroup limit, whichever is less, or 0 if neither is known.
+func Machine() int64 {
+	limit := cgroupLimit(os.DirFS("/"))
+	if total := memory.TotalMemory(); total > 0 && total < uint64(limit) {
+		return int64(total)
+	}
+	if limit == math.MaxInt64 {
+		return 0
+	}
+	return limit
+}
+
+// cgroupLimit returns the least limit on the process's cgroup and its
+// ancestors, in version 1 or 2 of cgroups.
+func cgroupLimit(root fs.FS) int64 {
+	limit := int64(math.MaxInt64)
+	groups, _ := fs.ReadFile(root, "proc/self/cgroup") // absent on other systems
+	for line := range strings.Lines(string(groups)) {
+		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
+		if len(fields) < 3 {
+			continue
+		}
+		mount, file := "sys/fs/cgroup", "memory.max"
+		if strings.Contains(fields[1], "memory") {
+			mount, file = "sys/fs/cgroup/memory", "memory.limit_in_bytes"
+		} else if fields[1] != "" {
+			continue
+		}
+		for group := path.Clean("/" + fields[2]); ; group = path.Dir(group) {
+			text, _ := fs.ReadFile(root, path.Join(mount, group, file)) // "max" or absent without a limit
+			if bytes, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64); err == nil && bytes > 0 {
+				limit = min(limit, bytes)
+			}
+			if group == "/" {
+				break
+			}
+		}
+	}
+	return limit
+}
