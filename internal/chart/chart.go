@@ -1,0 +1,101 @@
+// Package chart draws the pictures of --plot, as SVG or PNG.
+package chart
+
+import (
+	"image/color"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/graphtv/graphtv/internal/fault"
+	"github.com/graphtv/graphtv/internal/plaintext"
+)
+
+// A Figure is some panels, shown two in a row.
+type Figure []*plot.Plot
+
+// A Format is a kind of picture file.
+type Format string
+
+// The formats.
+const (
+	SVG Format = ".svg"
+	PNG Format = ".png"
+)
+
+// FormatOf returns the format that a path's extension asks for.
+func FormatOf(path string) (Format, error) {
+	format := Format(strings.ToLower(filepath.Ext(path)))
+	if format != SVG && format != PNG {
+		return "", fault.Inputf("%s: a plot's name ends in .svg or .png", path)
+	}
+	return format, nil
+}
+
+// Render writes the figure.
+func (f Figure) Render(w io.Writer, format Format) error {
+	const panelWidth, panelHeight, margin = 16 * vg.Centimeter, 10 * vg.Centimeter, 4 * vg.Millimeter
+	tiles := draw.Tiles{
+		Cols: min(max(len(f), 1), 2), Rows: max((len(f)+1)/2, 1),
+		PadX: 2 * margin, PadY: 2 * margin, PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: margin,
+	}
+	width, height := panelWidth*vg.Length(tiles.Cols), panelHeight*vg.Length(tiles.Rows)
+	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
+	if format == PNG {
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(144))}
+	}
+	page := draw.New(canvas)
+	page.SetColor(color.White)
+	page.Fill(page.Path())
+	for i, panel := range f {
+		panel.Draw(tiles.At(page, i%2, i/2))
+	}
+	_, err := canvas.WriteTo(w)
+	return err
+}
+
+// Panel returns an empty panel with a light grid.
+func Panel(title, xLabel, yLabel string) *plot.Plot {
+	p := plot.New()
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, xLabel, yLabel
+	p.Title.Padding = 2 * vg.Millimeter
+	p.Legend.Top = true
+	for _, face := range []*font.Font{
+		&p.Title.TextStyle.Font, &p.Legend.TextStyle.Font,
+		&p.X.Label.TextStyle.Font, &p.Y.Label.TextStyle.Font, &p.X.Tick.Label.Font, &p.Y.Tick.Label.Font,
+	} {
+		face.Variant, face.Size = "Sans", 10
+	}
+	p.Title.TextStyle.Font.Size = 12
+	grid := plotter.NewGrid()
+	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 230}, color.Gray{Y: 230}
+	p.Add(grid)
+	return p
+}
+
+// Colour returns the colour of series i, from Okabe and Ito's palette for colour-blind readers.
+func Colour(i int) color.Color {
+	palette := [...]color.RGBA{
+		{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255},
+		{230, 159, 0, 255}, {86, 180, 233, 255}, {0, 0, 0, 255},
+	}
+	return palette[i%len(palette)]
+}
+
+// Name returns an id or a class name as one short line of plain text.
+func Name(text string) string {
+	const most = 24
+	runes := []rune(plaintext.Line(text))
+	if len(runes) > most {
+		return string(runes[:most-1]) + "…"
+	}
+	return string(runes)
+}
