@@ -1,0 +1,129 @@
+package columns
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/apache/arrow/go/v15/arrow"
+)
+
+// A Request asks for the column of a role, under the name that the user gave, if any.
+type Request struct {
+	Role
+	Given string
+}
+
+// Find returns the column for each request, or −1 for an absent optional one,
+// and a note for each guess. In a table without a header, the requests take
+// the columns in order.
+func Find(schema *arrow.Schema, requests ...Request) (found []int, notes []string, err error) {
+	s := search{schema: schema, requests: requests, found: slices.Repeat([]int{-1}, len(requests))}
+	// Certain matches go first, so that no guess takes their column.
+	for _, pass := range []func(int) error{s.byOption, s.byName, s.byGuess} {
+		for i, request := range requests {
+			if s.found[i] >= 0 || request.Optional && request.Given == "none" {
+				continue
+			}
+			if err := pass(i); err != nil {
+				return nil, nil, err
+			}
+		}
+	}
+	return s.found, s.notes, nil
+}
+
+type search struct {
+	schema   *arrow.Schema
+	requests []Request
+	found    []int
+	notes    []string
+}
+
+func (s *search) headerless() bool { return Mark(s.schema.Metadata(), HeaderlessKey) != "" }
+
+// take gives request i the one free column that the first successful test accepts.
+func (s *search) take(i int, tests ...func(name string) bool) error {
+	for _, test := range tests {
+		var matches []int
+		for c := range s.schema.NumFields() {
+			if !slices.Contains(s.found, c) && test(s.schema.Field(c).Name) {
+				matches = append(matches, c)
+			}
+		}
+		switch {
+		case len(matches) == 1:
+			s.found[i] = matches[0]
+			return nil
+		case len(matches) > 1:
+			return fmt.Errorf("the %q column is ambiguous: it could be %q or %q; the columns are %s; choose with --%s, or rename one",
+				s.requests[i].Name, s.schema.Field(matches[0]).Name, s.schema.Field(matches[1]).Name, List(s.schema), s.requests[i].Flag)
+		}
+	}
+	return nil
+}
+
+func (s *search) byOption(i int) error {
+	r := s.requests[i]
+	if r.Given == "" {
+		return nil
+	}
+	err := s.take(i, func(name string) bool { return name == r.Given }, func(name string) bool { return strings.EqualFold(name, r.Given) })
+	switch {
+	case err != nil || s.found[i] >= 0:
+		return err
+	case r.Flag == Node.Flag && s.schema.HasField(r.Name): // one option serves all of a job's tables
+		return nil
+	case s.schema.HasField(r.Given):
+		return fmt.Errorf("--%s names the column %q, which another option has taken", r.Flag, r.Given)
+	case s.headerless():
+		return fmt.Errorf("no column %q (--%s); the table seems to have no header, so the columns are %s; if it has one, pass --header yes", r.Given, r.Flag, List(s.schema))
+	}
+	return fmt.Errorf("no column %q (--%s); the columns are %s", r.Given, r.Flag, List(s.schema))
+}
+
+func (s *search) byName(i int) error {
+	r := s.requests[i]
+	return s.take(i, func(name string) bool { return name == r.Name }, r.isName)
+}
+
+func (s *search) byGuess(i int) error {
+	r := s.requests[i]
+	tests := []func(string) bool{r.isSynonym}
+	if s.headerless() {
+		tests[0] = func(name string) bool { return name == strconv.Itoa(i+1) }
+	} else if r.Role == Node {
+		tests = append(tests, IsIndex)
+	}
+	if err := s.take(i, tests...); err != nil {
+		return err
+	}
+	switch {
+	case s.found[i] >= 0:
+		s.notes = append(s.notes, fmt.Sprintf("column %q taken as %q", s.schema.Field(s.found[i]).Name, r.Name))
+	case !r.Optional:
+		hint := ""
+		if s.schema.NumFields() > 0 && IsText(s.schema.Field(0)) && !s.headerless() && slices.Max(s.found) < 0 {
+			hint = ", or pass --header no if that line is data"
+		}
+		return fmt.Errorf("no column %q; the columns are %s; name it with --%s%s", r.Name, List(s.schema), r.Flag, hint)
+	}
+	return nil
+}
+
+// List names the first columns of a schema for a message.
+func List(schema *arrow.Schema) string {
+	const most = 20
+	var names []string
+	for c := range min(schema.NumFields(), most) {
+		names = append(names, fmt.Sprintf("%.60q", schema.Field(c).Name))
+	}
+	if more := schema.NumFields() - most; more > 0 {
+		names = append(names, fmt.Sprintf("and %d more", more))
+	}
+	if len(names) == 0 {
+		return "none"
+	}
+	return strings.Join(names, ", ")
+}

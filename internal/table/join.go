@@ -1,0 +1,150 @@
+package table
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/graphtv/graphtv/graph"
+	"github.com/graphtv/graphtv/internal/budget"
+	"github.com/graphtv/graphtv/internal/columns"
+	"github.com/graphtv/graphtv/internal/keys"
+)
+
+// Refs is the part of a table that names nodes. It serves one [Edges.Join].
+type Refs struct {
+	// Node has the node of each entry: after the join its number in the graph,
+	// and before it a number that means something only within the table.
+	Node []int32
+
+	scan     *scan
+	ids      *keySink // every id in the table, even of rows that gave no entry
+	evidence bool     // the entries are of no use unless they meet the graph
+	sort     func()   // restores the table's order once Node has changed
+}
+
+// ReadNodes reads a table of nodes, whose only use is to be joined.
+func ReadNodes(ctx context.Context, source Source) (*Refs, error) {
+	s := newScan(ctx, source)
+	defer s.close()
+	found, err := s.find(ask(columns.Node, source.Columns.Node))
+	if err != nil {
+		return nil, err
+	}
+	ids := s.ids(found[0])
+	if err := s.run(ctx, 8); err != nil {
+		return nil, err
+	}
+	if s.rows == 0 {
+		s.notef("the table is empty")
+	}
+	return &Refs{Node: upTo(ids.set.Len()), scan: s, ids: ids, sort: func() {}}, nil
+}
+
+// Join returns e with every node that the tables name, and renumbers the
+// tables' nodes to match. Nil tables are skipped. The result has the notes of
+// all tables, and shares e's edges unless a new id sorts before an old one.
+func (e *Edges) Join(ctx context.Context, tables ...*Refs) (*Edges, error) {
+	tables = slices.DeleteFunc(slices.Clone(tables), func(r *Refs) bool { return r == nil })
+	joined := *e
+	joined.Notes = slices.Clone(e.Notes)
+	var moved []int32 // the new numbers of e's nodes; nil while they are the old ones
+	for t, r := range tables {
+		u, err := r.meet(e.IDs)
+		if err == nil && joined.IDs != e.IDs {
+			u, err = joined.IDs.Extend(r.ids.set)
+		}
+		if err != nil {
+			return nil, r.scan.misfit(r.ids, err, fmt.Sprintf("the graph's ids, such as %.60q, set the type", e.IDs.Text(0)))
+		}
+		for _, earlier := range tables[:t] {
+			keys.Renumber(earlier.Node, u.Base)
+		}
+		keys.Renumber(r.Node, u.Other)
+		keys.Renumber(moved, u.Base)
+		if moved == nil {
+			moved = u.Base
+		}
+		if added := u.Len() - joined.IDs.Len(); added > 0 {
+			r.scan.notef("%s with no edge added as isolated", count(added, "node"))
+		}
+		joined.IDs, joined.Notes = u.Set, append(joined.Notes, r.scan.notes...)
+	}
+	for _, r := range tables {
+		r.sort()
+		r.scan, r.ids, r.sort = nil, nil, nil
+	}
+	joined.Isolated += joined.IDs.Len() - e.IDs.Len()
+	if err := joined.renumber(ctx, moved); err != nil {
+		return nil, err
+	}
+	return &joined, ctx.Err()
+}
+
+// meet unites the table's ids with the graph's, and objects if they hardly overlap.
+func (r *Refs) meet(ids *keys.Set) (keys.Union, error) {
+	u, err := ids.Extend(r.ids.set)
+	if !r.evidence || len(r.Node) == 0 {
+		return u, err
+	}
+	known := func(key int32) bool { _, ok := ids.Find(r.ids.set.Text(int(key))); return ok }
+	if err == nil {
+		if u.Len() == ids.Len() {
+			return u, nil
+		}
+		known = func(key int32) bool { return int(u.Other[key]) < ids.Len() }
+		if u.Base != nil {
+			inGraph := make([]bool, u.Len())
+			for _, i := range u.Base {
+				inGraph[i] = true
+			}
+			known = func(key int32) bool { return inGraph[u.Other[key]] }
+		}
+	}
+	matched, stranger := 0, int32(-1)
+	for _, key := range r.Node {
+		if known(key) {
+			matched++
+		} else if stranger < 0 {
+			stranger = key
+		}
+	}
+	if 2*matched >= min(len(r.Node), ids.Len()) && matched > 0 {
+		return u, err
+	}
+	examples := fmt.Sprintf("it has %.60q, and the graph has ids such as %.60q", r.ids.set.Text(int(stranger)), ids.Text(0))
+	if matched == 0 {
+		return u, r.scan.errorf("column %q: none of its ids match the graph's: %s; check the column, and the ids' case, prefixes and leading zeros", r.ids.field.Name, examples)
+	}
+	r.scan.notef("only %s of %s match the graph's ids: %s", humanize.Comma(int64(matched)), count(len(r.Node), "row"), examples)
+	return u, err
+}
+
+// renumber gives e a graph on all of its ids, in which old node i is moved[i].
+func (e *Edges) renumber(ctx context.Context, moved []int32) error {
+	if e.IDs.Len() == e.Graph.Nodes && moved == nil {
+		return nil
+	}
+	g := *e.Graph
+	g.Nodes = e.IDs.Len()
+	e.Graph = &g
+	if moved == nil {
+		return nil
+	}
+	inOrder, edgeBytes := slices.IsSorted(moved), 8
+	if !inOrder { // integers became strings, which sort differently
+		edgeBytes = 28
+	}
+	if err := budget.From(ctx).Reserve(int64(edgeBytes*g.Edges()), "adding isolated nodes to the graph"); err != nil {
+		return err
+	}
+	g.Src, g.Dst = gather(moved, g.Src), gather(moved, g.Dst)
+	if inOrder {
+		return nil
+	}
+	var err error
+	e.Graph, _, err = graph.New(g.Nodes, g.Src, g.Dst, slices.Clone(g.Weight))
+	return err
+}

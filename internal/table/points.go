@@ -1,0 +1,140 @@
+package table
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/apache/arrow/go/v15/arrow"
+
+	"github.com/graphtv/graphtv/internal/cells"
+	"github.com/graphtv/graphtv/internal/columns"
+	"github.com/graphtv/graphtv/internal/keys"
+)
+
+const pointsFlag = "point-columns"
+
+// Points has a vector for each node.
+//
+// Coordinates that float32 cannot hold, or whose squares it cannot, are all
+// scaled by one power of two, which changes no ratio of distances.
+type Points struct {
+	IDs   *keys.Set
+	Dims  int
+	Data  []float32 // node i's vector is Data[i*Dims:(i+1)*Dims]
+	Notes []string
+}
+
+// ReadPoints reads a table of node and either one list column or several numeric ones.
+func ReadPoints(ctx context.Context, source Source) (*Points, error) {
+	s := newScan(ctx, source)
+	defer s.close()
+	found, err := s.find(ask(columns.Node, source.Columns.Node))
+	if err != nil {
+		return nil, err
+	}
+	chosen, err := s.coordinateColumns(found[0])
+	if err != nil {
+		return nil, err
+	}
+	nodes := s.ids(found[0])
+	var parts []*vectorSink
+	for _, c := range chosen {
+		parts = append(parts, s.vectors(c))
+	}
+	if err := s.run(ctx, 8); err != nil {
+		return nil, err
+	}
+	if err := s.needRows("point"); err != nil {
+		return nil, err
+	}
+	if _, err := s.oneRowEach(nodes); err != nil {
+		return nil, err
+	}
+	p := &Points{IDs: nodes.set, Notes: s.notes}
+	return p, p.assemble(ctx, nodes.codes, parts)
+}
+
+func (p *Points) assemble(ctx context.Context, nodes []int32, parts []*vectorSink) error {
+	largest := 0.0
+	for _, part := range parts {
+		p.Dims, largest = p.Dims+part.dims, max(largest, part.largest)
+	}
+	shift := 0
+	if _, exponent := math.Frexp(largest); exponent < -40 || exponent > 40 {
+		shift = -exponent
+	}
+	p.Data = make([]float32, len(nodes)*p.Dims)
+	// A block of rows at a time, so that many narrow columns still fill whole cache lines.
+	const block = 256
+	for first := 0; first < len(nodes); first += block {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		offset := 0
+		for _, part := range parts {
+			for row := first; row < min(first+block, len(nodes)); row++ {
+				to := p.Data[int(nodes[row])*p.Dims+offset:]
+				for d, v := range part.row(row) {
+					if shift != 0 {
+						v = math.Ldexp(v, shift)
+					}
+					to[d] = float32(v)
+				}
+			}
+			offset += part.dims
+		}
+	}
+	return nil
+}
+
+// coordinateColumns returns the named columns, or else the one list column, or
+// else all numeric columns that are not known to be something else.
+func (s *scan) coordinateColumns(node int) (chosen []int, err error) {
+	if s.Columns.Points != "" {
+		var requests []columns.Request
+		for name := range strings.SplitSeq(s.Columns.Points, ",") {
+			requests = append(requests, ask(columns.Role{Name: name, Flag: pointsFlag}, strings.TrimSpace(name)))
+		}
+		return s.find(requests...)
+	}
+	var lists, scalars []int
+	for c, field := range s.schema.Fields() {
+		switch t := cells.ValueType(field.Type); {
+		case c == node || columns.IsIndex(field.Name) || s.isIndex(c) || isAnswer(field.Name):
+		case isVector(t):
+			lists = append(lists, c)
+		case cells.IsNumeric(t) || columns.IsText(field):
+			scalars = append(scalars, c)
+		}
+	}
+	switch chosen = scalars; {
+	case len(lists) > 1:
+		return nil, s.errorf("several list columns could hold the points; the columns are %s; choose with --%s", columns.List(s.schema), pointsFlag)
+	case len(lists) == 1:
+		chosen = lists
+	case len(scalars) == 0:
+		return nil, s.errorf("no numeric column or list of numbers for the points; the columns are %s", columns.List(s.schema))
+	}
+	var ignored []arrow.Field
+	for c, field := range s.schema.Fields() {
+		if _, used := slices.BinarySearch(chosen, c); !used && c != node && !columns.IsIndex(field.Name) {
+			ignored = append(ignored, field)
+		}
+	}
+	if len(ignored) > 0 {
+		s.notef("not used as coordinates: %s; --%s chooses them", columns.List(arrow.NewSchema(ignored, nil)), pointsFlag)
+	}
+	return chosen, nil
+}
+
+// isAnswer reports whether a column is a class, which would leak into the distances.
+func isAnswer(name string) bool {
+	return slices.Contains([]string{"label", "class", "target", "cluster"}, strings.ToLower(name))
+}
+
+func isVector(t arrow.DataType) bool {
+	list, ok := t.(arrow.ListLikeType)
+	return ok && cells.IsNumeric(cells.ValueType(list.Elem()))
+}

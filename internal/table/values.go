@@ -1,0 +1,98 @@
+package table
+
+import (
+	"context"
+	"math"
+
+	"github.com/graphtv/graphtv/internal/columns"
+)
+
+// Values has one entry for each observed node, sorted by node.
+type Values struct {
+	Refs
+	Value  []float64
+	Weight []float64 // above 0
+}
+
+// ReadValues reads a table of node, value and an optional weight. A null or NaN
+// value, or a weight of 0, leaves the node unobserved.
+func ReadValues(ctx context.Context, source Source) (*Values, error) {
+	return readObservations(ctx, source, ask(columns.Node, source.Columns.Node))
+}
+
+// Dense returns a value and a weight for each of a joined graph's nodes. Both
+// are 0 for an unobserved node.
+func (v *Values) Dense(nodes int) (value, weight []float64) {
+	if len(v.Node) == nodes {
+		return v.Value, v.Weight
+	}
+	value, weight = make([]float64, nodes), make([]float64, nodes)
+	for entry, i := range v.Node {
+		value[i], weight[i] = v.Value[entry], v.Weight[entry]
+	}
+	return value, weight
+}
+
+// readObservations reads values that are keyed by node or by operator row.
+func readObservations(ctx context.Context, source Source, key columns.Request) (*Values, error) {
+	s := newScan(ctx, source)
+	defer s.close()
+	found, err := s.find(key, ask(columns.Value, source.Columns.Value), ask(columns.NodeWeight, source.Columns.NodeWeight))
+	if err != nil {
+		return nil, err
+	}
+	ids, values, weights := s.ids(found[0]), s.numbers(found[1], orMissing), s.numbers(found[2], nodeWeight)
+	if err := s.run(ctx, 52); err != nil {
+		return nil, err
+	}
+	if err := s.needRows("value"); err != nil {
+		return nil, err
+	}
+	v := &Values{Refs: Refs{scan: s, ids: ids, evidence: true}}
+	v.sort = func() {
+		order := orderBy(v.Node)
+		v.Node, v.Value, v.Weight = gather(v.Node, order), gather(v.Value, order), gather(v.Weight, order)
+	}
+	if err := v.collect(key.Name, values, weights); err != nil {
+		return nil, err
+	}
+	s.sinks = nil
+	return v, nil
+}
+
+// collect makes the entries. A row that repeats another exactly counts once.
+func (v *Values) collect(keyName string, values, weights *numberSink) error {
+	s, n, repeats, missing := v.scan, v.ids.set.Len(), 0, 0
+	v.Node, v.Value, v.Weight = make([]int32, 0, n), make([]float64, 0, n), make([]float64, 0, n)
+	for _, row := range orderBy(v.ids.codes) {
+		node, value := v.ids.codes[row], values.values[row]
+		if math.IsNaN(value) {
+			missing++
+			continue
+		}
+		weight, err := s.weightOf(weights, int(row))
+		switch last := len(v.Node) - 1; {
+		case err != nil:
+			return err
+		case weight == 0:
+			missing++
+		case last < 0 || v.Node[last] != node:
+			v.Node, v.Value, v.Weight = append(v.Node, node), append(v.Value, value), append(v.Weight, weight)
+		case v.Value[last] == value && v.Weight[last] == weight:
+			repeats++
+		default:
+			return s.cellErrorf(values.index, int(row), "%s %s has conflicting values: %v of weight %v here and %v of weight %v in an earlier row; keep one, or give their mean with the total weight",
+				keyName, v.ids.spell(int(row)), value, weight, v.Value[last], v.Weight[last])
+		}
+	}
+	if len(v.Node) == 0 {
+		return s.errorf("column %q: no row has a value: all are null, NaN or of weight 0", values.field.Name)
+	}
+	if repeats > 0 {
+		s.notef("%s counted once", count(repeats, "repeated row"))
+	}
+	if missing > 0 {
+		s.notef("%s with no value or with weight 0 taken as unobserved", count(missing, "row"))
+	}
+	return nil
+}

@@ -1,0 +1,146 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
+
+	"github.com/graphtv/graphtv/internal/budget"
+	"github.com/graphtv/graphtv/internal/cells"
+)
+
+// A vectorSink collects one column of coordinates, which holds a number a row,
+// a list of numbers, or such a list as text: "[0.5, 1]".
+type vectorSink struct {
+	index   int
+	field   arrow.Field
+	memory  *budget.Budget
+	reader  *cells.Numbers
+	spelled bool // the lists are text
+
+	dims, rows int
+	blocks     [][]float64 // of blockRows rows each, so that growing copies nothing
+	largest    float64     // in magnitude
+	scratch    []float64
+}
+
+const blockRows = 256
+
+func (s *scan) vectors(column int) *vectorSink {
+	v := &vectorSink{index: column, field: s.schema.Field(column), memory: s.memory}
+	s.sinks = append(s.sinks, v)
+	return v
+}
+
+func (v *vectorSink) column() int   { return v.index }
+func (v *vectorSink) finish() error { return v.reader.Finish() }
+
+// extraBytes counts each coordinate as a float64 here and a float32 in the result.
+func (v *vectorSink) extraBytes() int64 { return int64(12 * len(v.blocks) * blockRows * v.dims) }
+
+func (v *vectorSink) start(int) error {
+	if t := cells.ValueType(v.field.Type); !isVector(t) && !cells.IsNumeric(t) && !cells.IsString(t) {
+		return fmt.Errorf("type %s is neither a number nor a list of numbers", v.field.Type)
+	}
+	v.reader = cells.NewNumbers(v.field)
+	return nil
+}
+
+func (v *vectorSink) row(row int) []float64 {
+	return v.blocks[row/blockRows][row%blockRows*v.dims:][:v.dims]
+}
+
+func (v *vectorSink) append(a arrow.Array) error {
+	values, place := cells.Resolve(a)
+	if list, ok := values.(array.ListLike); ok {
+		elements, elementPlace := cells.Resolve(list.ListValues())
+		number := cells.Floats(elements)
+		return v.appendLists(a.Len(), place, func(i int) error {
+			for start, end := list.ValueOffsets(i); start < end; start++ {
+				if at := elementPlace(int(start)); at >= 0 {
+					v.scratch = append(v.scratch, number(at))
+				} else {
+					v.scratch = append(v.scratch, math.NaN())
+				}
+			}
+			return nil
+		})
+	}
+	texts := cells.Strings(values)
+	if v.rows == 0 && texts != nil && place(0) >= 0 {
+		v.spelled = strings.HasPrefix(texts(place(0)), "[")
+	}
+	if v.spelled {
+		return v.appendLists(a.Len(), place, func(i int) (err error) {
+			v.scratch, err = cells.AppendList(v.scratch, texts(i))
+			return err
+		})
+	}
+	return v.appendScalars(a)
+}
+
+func (v *vectorSink) appendScalars(a arrow.Array) (err error) {
+	if v.scratch, err = v.reader.Append(v.scratch[:0], a); err != nil {
+		var cell *cells.Error
+		if errors.As(err, &cell) && cell.Row == 0 {
+			cell.Problem += "; choose the coordinates with --" + pointsFlag
+		}
+		return err
+	}
+	for i := range v.scratch {
+		if err := v.add(v.scratch[i : i+1]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// appendLists adds rows lists, each of which read puts into the empty scratch.
+func (v *vectorSink) appendLists(rows int, place func(int) int, read func(i int) error) error {
+	for row := range rows {
+		v.scratch = v.scratch[:0]
+		if i := place(row); i >= 0 {
+			if err := read(i); err != nil {
+				return cells.Errorf(v.rows, "%v", err)
+			}
+		}
+		if len(v.scratch) == 0 {
+			return cells.Errorf(v.rows, "the vector is null or empty; fill it in or drop the row")
+		}
+		if err := v.add(v.scratch); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (v *vectorSink) add(vector []float64) error {
+	if v.rows == 0 {
+		v.dims = len(vector)
+	}
+	if len(vector) != v.dims {
+		return cells.Errorf(v.rows, "the vector has %s, but the first has %d; all need the same length", count(len(vector), "number"), v.dims)
+	}
+	for i, x := range vector {
+		if !(math.Abs(x) <= v.largest) {
+			if err := anyNumber.check(vector[i:i+1], v.rows); err != nil {
+				return err
+			}
+			v.largest = math.Abs(x)
+		}
+	}
+	if v.rows%blockRows == 0 {
+		// The scan reserves between slices of rows, which for long vectors is too late.
+		if err := v.memory.Check(int64(12*min(v.rows+blockRows, sliceRows)*v.dims), "reading the points"); err != nil {
+			return err
+		}
+		v.blocks = append(v.blocks, make([]float64, blockRows*v.dims))
+	}
+	v.rows++
+	copy(v.row(v.rows-1), vector)
+	return nil
+}
