@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/spf13/pflag"
+
+	"github.com/graphtv/graphtv/internal/table"
 )
 
 const auto = "auto"
@@ -20,6 +22,7 @@ type options struct {
 	timeout          time.Duration
 	threads          int
 	seed             uint64
+	columns          table.Columns
 }
 
 func (o *options) declare(flags *pflag.FlagSet, task *Task) {
@@ -29,6 +32,7 @@ func (o *options) declare(flags *pflag.FlagSet, task *Task) {
 	countFlag(flags, &o.threads, "threads", 0, math.MaxInt32, "use at most `N` threads (default all cores)")
 	flags.Uint64Var(&o.seed, "seed", 0, "draw random choices from seed `N` (default 0)")
 	group(flags, SolverOptions)
+	o.columns.Flags(flags, task.tableNames()...)
 	group(flags, ColumnOptions)
 }
 

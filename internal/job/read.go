@@ -1,0 +1,67 @@
+package job
+
+import (
+	"context"
+
+	"github.com/graphtv/graphtv/internal/table"
+)
+
+// has reports whether the job was given the table of that role.
+func (r *run) has(role string) bool { return r.env.Tables[role] != nil }
+
+// source opens a table that the job has. The caller releases its Records.
+func (r *run) source(ctx context.Context, role string) (table.Source, error) {
+	t := r.env.Tables[role]
+	records, err := t.open(ctx)
+	return table.Source{Name: t.name, Records: records, Columns: r.columns}, err
+}
+
+// read opens a table that the job has and hands it to parse.
+func read[V any](ctx context.Context, r *run, role string, parse func(context.Context, table.Source) (V, error)) (V, error) {
+	source, err := r.source(ctx, role)
+	if err != nil {
+		var none V
+		return none, err
+	}
+	defer source.Records.Release()
+	return parse(ctx, source)
+}
+
+// edges returns the graph of the edges table, which concurrent jobs may share.
+func (r *run) edges(ctx context.Context) (*table.Edges, error) {
+	return cached(ctx, r.env.Tables["edges"], "graph", r.columns, func(ctx context.Context) (*table.Edges, int64, error) {
+		edges, err := read(ctx, r, "edges", table.ReadEdges)
+		if err != nil {
+			return nil, 0, err
+		}
+		return edges, edges.Bytes(), nil
+	})
+}
+
+// join adds to the graph the nodes that only refs or the nodes table name, makes
+// refs point into the result, and describes that in the report.
+func (r *run) join(ctx context.Context, edges *table.Edges, refs ...*table.Refs) (*table.Edges, error) {
+	if r.has("nodes") {
+		nodes, err := read(ctx, r, "nodes", table.ReadNodes)
+		if err != nil {
+			return nil, err
+		}
+		refs = append(refs, nodes)
+	}
+	joined, err := edges.Join(ctx, refs...)
+	if err != nil {
+		return nil, err
+	}
+	r.report.Nodes, r.report.Edges = joined.Graph.Nodes, joined.Graph.Edges()
+	r.field("input", object{
+		{"repeated_rows", joined.Cleanup.Repeated},
+		{"both_directions", joined.Cleanup.BothDirections},
+		{"self_loops", joined.Cleanup.SelfLoops},
+		{"zero_weights", joined.Cleanup.ZeroWeights},
+		{"isolated_nodes", joined.Isolated},
+	})
+	for _, note := range joined.Notes {
+		r.note("%s", note)
+	}
+	return joined, nil
+}
