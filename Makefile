@@ -1,0 +1,81 @@
+# `make test` runs every test and `make check` every static check. They need Go,
+# Python 3.11 or later, a C compiler for the race detector and Java 17 or later
+# for Spark; the rest is installed into .venv and .tools.
+
+PYTHON ?= python3
+FUZZTIME ?= 20s
+
+GOLANGCI_VERSION := v2.15.0
+GOLANGCI := $(CURDIR)/.tools/$(GOLANGCI_VERSION)/golangci-lint
+VENV := .venv/installed
+BINARY := $(CURDIR)/build/graphtv
+
+# Every Go module of the repository.
+MODULES := $(dir $(shell find . -name go.mod -not -path './.*'))
+# The packages that share state between goroutines.
+CONCURRENT := ./arrowio/... ./plugin/... ./internal/budget ./internal/job ./internal/parallel ./internal/table ./internal/tuned
+PLATFORMS := linux/arm64 darwin/arm64 windows/amd64
+# For builds whose speed is of no interest: they compile sooner.
+UNOPTIMISED := -gcflags='all=-N -l -dwarf=false'
+
+.PHONY: build test test-go test-race test-python check lint-go lint-python cross generate check-generated fuzz venv clean
+
+build:
+	go build -o '$(BINARY)' ./cmd/graphtv
+
+test: test-go test-race test-python
+
+test-go: build
+	set -e; for module in $(MODULES); do GRAPHTV_BINARY='$(BINARY)' go -C $$module test -count=1 ./...; done
+
+test-race:
+	GRAPHTV_BINARY= go test -race -short -count=1 -vet=off $(CONCURRENT)
+
+test-python: build $(VENV)
+	@java -version 2>/dev/null || '$(JAVA_HOME)/bin/java' -version 2>/dev/null || { echo 'The Spark tests need Java 17 or later.' >&2; exit 1; }
+	GRAPHTV_BINARY='$(BINARY)' .venv/bin/python -m pytest -q tests/formats tests/oracle python/tests
+
+check: lint-go lint-python cross check-generated
+
+lint-go: $(GOLANGCI)
+	set -e; for module in $(MODULES); do (cd $$module && go vet ./... && '$(GOLANGCI)' run --allow-serial-runners ./...); done
+
+lint-python: $(VENV)
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check --exclude '*.md' .
+	.venv/bin/mypy
+
+cross:
+	set -e; for platform in $(PLATFORMS); do \
+		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} go build $(UNOPTIMISED) ./...; \
+	done
+
+# Rewrites the assembly from its sources in internal/asmgen.
+generate:
+	set -e; for module in $(MODULES); do go -C $$module generate ./...; done
+
+check-generated:
+	@set -e; sums() { find . \( -name '*.s' -o -name '*.go' \) -not -path './.*' -exec cksum {} + | sort; }; \
+	before=$$(sums); $(MAKE) --no-print-directory generate; \
+	[ "$$before" = "$$(sums)" ] || { echo 'The generated assembly was out of date; commit the new files.' >&2; exit 1; }
+
+# Runs every fuzz test for FUZZTIME. `make test` runs only their saved inputs.
+fuzz:
+	set -e; for package in $$(go list ./...); do \
+		for test in $$(go test -list '^Fuzz' $$package | grep '^Fuzz'); do \
+			go test -run '^$$' -fuzz "^$$test$$" -fuzztime $(FUZZTIME) $$package; \
+		done; \
+	done
+
+venv: $(VENV)
+
+$(VENV): requirements-dev.txt
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --disable-pip-version-check -r requirements-dev.txt
+	touch $@
+
+$(GOLANGCI):
+	GOBIN='$(@D)' go install -ldflags=-w github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+
+clean:
+	rm -rf build .venv .tools
