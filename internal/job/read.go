@@ -29,7 +29,8 @@ func read[V any](ctx context.Context, r *run, role string, parse func(context.Co
 
 // edges returns the graph of the edges table, which concurrent jobs may share.
 func (r *run) edges(ctx context.Context) (*table.Edges, error) {
-	return cached(ctx, r.env.Tables["edges"], "graph", r.columns, func(ctx context.Context) (*table.Edges, int64, error) {
+	key := table.Columns{Src: r.columns.Src, Dst: r.columns.Dst, Weight: r.columns.Weight}
+	return cached(ctx, r.env.Tables["edges"], "graph", key, func(ctx context.Context) (*table.Edges, int64, error) {
 		edges, err := read(ctx, r, "edges", table.ReadEdges)
 		if err != nil {
 			return nil, 0, err
