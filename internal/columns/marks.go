@@ -11,6 +11,8 @@ const (
 	HeaderlessKey = "graphtv.headerless"
 	// NotesKey holds a reader's guesses in a schema, one a line.
 	NotesKey = "graphtv.notes"
+	// UnreadKey marks a field of nulls that stands for a Parquet column of a type that is not read.
+	UnreadKey = "graphtv.unread"
 	// ReportKey holds the report in the metadata of an output.
 	ReportKey = "graphtv.report"
 )

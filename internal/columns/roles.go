@@ -4,6 +4,7 @@ package columns
 import (
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 )
 
@@ -43,8 +44,21 @@ var roles = []Role{Src, Dst, Weight, Node, Label, Value, NodeWeight, Row, Operat
 
 // Known reports whether name is a role's name or one of its synonyms.
 func Known(name string) bool {
-	return slices.ContainsFunc(roles, func(r Role) bool { return r.isName(name) || r.isSynonym(name) })
+	return known()[fold(name)]
 }
+
+var known = sync.OnceValue(func() map[string]bool {
+	names := map[string]bool{}
+	for _, role := range roles {
+		for name := range strings.FieldsSeq(role.Name + " " + role.synonyms) {
+			names[name] = true
+		}
+	}
+	return names
+})
+
+// Matches reports whether name is the role's name or one of its synonyms.
+func (r Role) Matches(name string) bool { return r.isName(name) || r.isSynonym(name) }
 
 func (r Role) isName(name string) bool { return fold(name) == r.Name }
 

@@ -1,14 +1,15 @@
 package table
 
 import (
+	"io"
 	"math"
-	"sync/atomic"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/apache/arrow/go/v15/arrow/bitutil"
 	"github.com/apache/arrow/go/v15/arrow/memory"
 
+	"github.com/graphtv/graphtv/internal/batch"
 	"github.com/graphtv/graphtv/internal/keys"
 )
 
@@ -87,52 +88,17 @@ func Records(rows int, columns ...Column) array.RecordReader {
 	for c, column := range columns {
 		fields[c] = column.field
 	}
-	r := &result{schema: arrow.NewSchema(fields, nil), columns: columns, rows: rows}
-	r.Retain()
-	return r
-}
-
-type result struct {
-	references atomic.Int64
-	schema     *arrow.Schema
-	columns    []Column
-	rows, next int
-	record     arrow.Record
-}
-
-func (r *result) Schema() *arrow.Schema { return r.schema }
-func (r *result) Record() arrow.Record  { return r.record }
-func (r *result) Rows() int64           { return int64(r.rows) }
-func (r *result) Err() error            { return nil }
-func (r *result) Retain()               { r.references.Add(1) }
-
-func (r *result) Release() {
-	if r.references.Add(-1) == 0 {
-		r.drop()
-	}
-}
-
-func (r *result) drop() {
-	if r.record != nil {
-		r.record.Release()
-		r.record = nil
-	}
-}
-
-func (r *result) Next() bool {
-	r.drop()
-	if r.next == r.rows {
-		return false
-	}
-	lo := r.next
-	r.next = min(r.rows, lo+min(max(batchCells/len(r.columns), 64), 1<<15))
-	arrays := make([]arrow.Array, len(r.columns))
-	for c, column := range r.columns {
-		arrays[c] = column.build(lo, r.next)
-	}
-	r.record = array.NewRecord(r.schema, arrays, int64(r.next-lo))
-	for _, a := range arrays {
-		a.Release()
-	}
-	return true
+	schema, next := arrow.NewSchema(fields, nil), 0
+	return batches{rows: int64(rows), RecordReader: batch.NewReader(schema, func() (arrow.Record, error) {
+		if next == rows {
+			return nil, io.EOF
+		}
+		lo := next
+		next = min(rows, lo+min(max(batchCells/len(columns), 64), 1<<15))
+		arrays := make([]arrow.Array, len(columns))
+		for c, column := range columns {
+			arrays[c] = column.build(lo, next)
+		}
+		return batch.Record(schema, arrays, next-lo), nil
+	}, nil)}
 }

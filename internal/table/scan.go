@@ -111,8 +111,12 @@ func (s *scan) run(ctx context.Context, rowBytes int64) error {
 func (s *scan) start(rows int) error {
 	var wanted []int
 	for _, k := range s.sinks {
+		field := s.schema.Field(k.column())
+		if unread := columns.Mark(field.Metadata, columns.UnreadKey); unread != "" {
+			return s.errorf("column %q: %s is not supported; use integers, floats or strings, or a list of numbers for points", field.Name, unread)
+		}
 		if err := k.start(rows); err != nil {
-			return s.errorf("column %q: %w", s.schema.Field(k.column()).Name, err)
+			return s.errorf("column %q: %w", field.Name, err)
 		}
 		wanted = append(wanted, k.column())
 	}

@@ -25,7 +25,7 @@ type Source struct {
 
 // A reader of files may know more than an [array.RecordReader] can say.
 type (
-	// counted readers know their number of rows in advance, or give 0.
+	// counted readers know about how many rows will come, or give 0.
 	counted interface{ Rows() int64 }
 	// selective readers skip columns: those not selected read as nulls.
 	selective interface{ Select(columns []int) }

@@ -1,0 +1,246 @@
+package arrowio
+
+import (
+	"io"
+	"maps"
+	"slices"
+	"sort"
+	"strings"
+
+	"github.com/apache/arrow/go/v15/arrow"
+
+	"github.com/graphtv/graphtv/internal/batch"
+	"github.com/graphtv/graphtv/internal/columns"
+	"github.com/graphtv/graphtv/internal/fault"
+)
+
+// A dataset reads the parts of a table in turn, under one schema. Its methods
+// Rows, Select and Locate are the ones that internal/table looks for.
+type dataset struct {
+	*batch.Reader
+	opener
+	parts   []part
+	rows    int64 // expected in all; 0 if unknown
+	skipped []bool
+
+	reached int   // parts opened for reading
+	file    *file // the last of them, until it ends
+	sources []int // its column for each of the schema's, or −1
+	done    int64 // rows
+}
+
+// start looks into every part for the table's schema. A single file stays open, as a pipe must.
+func (d *dataset) start(path string, notes []string) error {
+	var merged mergedSchema
+	var first format
+	counted := true
+	for _, p := range d.parts {
+		d.closePart()
+		var err error
+		if d.file, err = d.open(p.path); err != nil {
+			return err
+		}
+		schema := d.file.records.Schema()
+		if schema.NumFields() == 0 {
+			continue
+		}
+		if first == unknownFormat {
+			first = d.file.format
+		} else if first != d.file.format {
+			return fault.Inputf("%s: it mixes %s and %s files, which may be copies of one table; choose with a glob such as *.parquet", path, first, d.file.format)
+		}
+		if err := merged.add(schema, p); err != nil {
+			return named(p.path, err)
+		}
+		if c, ok := d.file.records.(interface{ Rows() int64 }); ok {
+			d.rows += min(c.Rows(), 1<<40)
+		} else {
+			counted = false
+		}
+	}
+	if len(merged.fields) == 0 {
+		return fault.Inputf("%s: the table is empty: it has no columns and no rows", displayName(path))
+	}
+	if !counted {
+		d.rows = 0
+	}
+	if len(d.parts) > 1 {
+		d.closePart()
+	}
+	d.Reader = batch.NewReader(merged.schema(notes), d.next, d.closePart)
+	d.skipped = make([]bool, len(merged.fields))
+	return nil
+}
+
+func (d *dataset) closePart() {
+	if d.file != nil {
+		d.file.close()
+		d.file, d.sources = nil, nil
+	}
+}
+
+// Rows returns about how many rows will come, or 0.
+func (d *dataset) Rows() int64 { return d.rows }
+
+// Select makes all other columns read as nulls.
+func (d *dataset) Select(columns []int) {
+	d.skipped = slices.Repeat([]bool{true}, len(d.skipped))
+	for _, c := range columns {
+		d.skipped[c] = false
+	}
+}
+
+// Locate returns the file that held a row, and the row's place in it.
+func (d *dataset) Locate(row int64) (string, int64) {
+	p := d.parts[max(0, sort.Search(d.reached, func(i int) bool { return d.parts[i].firstRow > row })-1)]
+	return displayName(p.path), row - p.firstRow
+}
+
+func (d *dataset) next() (arrow.Record, error) {
+	for {
+		if d.sources == nil {
+			if d.reached == len(d.parts) {
+				return nil, io.EOF
+			}
+			if err := d.openPart(); err != nil {
+				return nil, err
+			}
+		}
+		p := d.parts[d.reached-1]
+		if d.file.records.Next() {
+			return d.conform(d.file.records.Record(), p)
+		}
+		if err := d.file.records.Err(); err != nil {
+			return nil, named(p.path, err)
+		}
+		d.closePart()
+	}
+}
+
+func (d *dataset) openPart() (err error) {
+	p := &d.parts[d.reached]
+	if d.file == nil {
+		if d.file, err = d.open(p.path); err != nil {
+			return err
+		}
+	}
+	p.firstRow = d.done
+	d.reached++
+	stored := indexColumns(d.file.records.Schema().Fields())
+	d.sources = slices.Repeat([]int{-1}, len(d.skipped))
+	var wanted []int
+	for name, c := range indexColumns(d.Schema().Fields()) {
+		if source, ok := stored[name]; ok && !d.skipped[c] {
+			d.sources[c], wanted = source, append(wanted, source)
+		}
+	}
+	if selective, ok := d.file.records.(interface{ Select([]int) }); ok {
+		selective.Select(wanted)
+	}
+	return nil
+}
+
+// conform gives a part's record the table's schema.
+func (d *dataset) conform(record arrow.Record, p part) (arrow.Record, error) {
+	rows, arrays := int(record.NumRows()), make([]arrow.Array, len(d.sources))
+	for c, source := range d.sources {
+		switch field := d.Schema().Field(c); {
+		case d.skipped[c]:
+		case source >= 0:
+			arrays[c] = cast(record.Column(source), field.Type)
+		default:
+			var err error
+			if arrays[c], err = constant(field.Type, p.partition[field.Name], rows); err != nil {
+				return nil, fault.Inputf("%s: its folder's %s is not of type %s, as in the other files", p.path, field.Name, field.Type)
+			}
+		}
+	}
+	d.done += int64(rows)
+	return batch.Record(d.Schema(), arrays, rows), nil
+}
+
+// A columnName tells columns of one name apart by their order.
+type columnName struct {
+	name   string
+	repeat int
+}
+
+func columnNames(fields []arrow.Field) []columnName {
+	names, seen := make([]columnName, len(fields)), map[string]int{}
+	for c, field := range fields {
+		names[c] = columnName{field.Name, seen[field.Name]}
+		seen[field.Name]++
+	}
+	return names
+}
+
+func indexColumns(fields []arrow.Field) map[columnName]int {
+	index := make(map[columnName]int, len(fields))
+	for c, name := range columnNames(fields) {
+		index[name] = c
+	}
+	return index
+}
+
+// A mergedSchema has every column of the parts so far, by name, in a type that holds them all.
+type mergedSchema struct {
+	fields     []arrow.Field
+	metadata   map[string]string // the first part's
+	notes      []string
+	partitions []string
+}
+
+func (m *mergedSchema) add(schema *arrow.Schema, p part) error {
+	metadata, index := schema.Metadata(), indexColumns(m.fields)
+	if m.metadata == nil {
+		m.metadata = map[string]string{}
+		for i, key := range metadata.Keys() {
+			m.metadata[key] = metadata.Values()[i]
+		}
+	} else if columns.Mark(metadata, columns.HeaderlessKey) != m.metadata[columns.HeaderlessKey] {
+		return fault.Inputf("only some of the table's files seem to have a header; give all the same, and pass --header yes or --header no")
+	}
+	shared, known := 0, len(m.fields)
+	for c, name := range columnNames(schema.Fields()) {
+		at, ok := index[name]
+		if !ok {
+			m.fields = append(m.fields, schema.Field(c))
+			continue
+		}
+		shared++
+		common, ok := commonField(m.fields[at], schema.Field(c))
+		if !ok {
+			return fault.Inputf("column %q has type %s here, but %s in the files before it; give all files one schema", name.name, schema.Field(c).Type, m.fields[at].Type)
+		}
+		m.fields[at] = common
+	}
+	if shared < known && len(m.fields) > known {
+		return fault.Inputf("its columns (%s) differ from those of the files before it (%s); a folder or glob holds one table",
+			columns.List(schema), columns.List(arrow.NewSchema(m.fields[:known], nil)))
+	}
+	m.notes = appendNew(m.notes, strings.Split(columns.Mark(metadata, columns.NotesKey), "\n"))
+	m.partitions = appendNew(m.partitions, slices.Sorted(maps.Keys(p.partition)))
+	return nil
+}
+
+func appendNew(list, items []string) []string {
+	for _, item := range items {
+		if item != "" && !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
+}
+
+func (m *mergedSchema) schema(notes []string) *arrow.Schema {
+	for _, key := range m.partitions {
+		if !slices.ContainsFunc(m.fields, func(field arrow.Field) bool { return field.Name == key }) {
+			m.fields = append(m.fields, columns.Text(key, columns.DecimalPoint))
+		}
+	}
+	if notes = append(notes, m.notes...); len(notes) > 0 {
+		m.metadata[columns.NotesKey] = strings.Join(notes, "\n")
+	}
+	metadata := arrow.MetadataFrom(m.metadata)
+	return arrow.NewSchema(m.fields, &metadata)
+}

@@ -1,0 +1,226 @@
+package parquetio
+
+import (
+	"bytes"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
+)
+
+var errFewValues = errors.New("a page has fewer values than it declares")
+
+// values are a page's values that are not null, as Parquet types them. A boolean takes a byte.
+type values struct {
+	data    []byte
+	offsets []uint32 // one more than values, for byte arrays only
+}
+
+func (v values) at(i, width int) []byte {
+	if width == 0 {
+		return v.data[v.offsets[i]:v.offsets[i+1]]
+	}
+	return v.data[i*width : (i+1)*width]
+}
+
+// decode returns n values in memory of their own.
+func (c *column) decode(encoding format.Encoding, data []byte, n int) (v values, err error) {
+	switch {
+	case n <= 0:
+		return values{offsets: []uint32{0}}, nil
+	case encoding == format.PlainDictionary || encoding == format.RLEDictionary:
+		return c.lookUp(data, n)
+	case c.Type.V == format.Boolean:
+		return decodeBooleans(encoding, data, n)
+	case encoding == format.Plain && c.width() > 0:
+		v.data = bytes.Clone(data)
+	case encoding == format.RLE || encoding == format.BitPacked:
+		err = errors.New("values have an encoding for levels")
+	default:
+		if err = c.checkDeltas(encoding, data, n); err == nil {
+			v, err = c.decodeWith(encoding, data)
+		}
+	}
+	switch width := c.width(); {
+	case err != nil:
+		return v, err
+	case width == 0 && len(v.offsets) > n && slices.IsSorted(v.offsets) && int(v.offsets[n]) <= min(len(v.data), math.MaxInt32):
+		return values{v.data, v.offsets[:n+1]}, nil
+	case width > 0 && len(v.data)/width >= n:
+		return values{data: v.data[:n*width]}, nil
+	}
+	return v, errFewValues
+}
+
+func (c *column) decodeWith(code format.Encoding, data []byte) (v values, err error) {
+	switch encoding := parquet.LookupEncoding(code); c.Type.V {
+	case format.Int32:
+		decoded, err := encoding.DecodeInt32(nil, data)
+		return values{data: arrow.Int32Traits.CastToBytes(decoded)}, err
+	case format.Int64:
+		decoded, err := encoding.DecodeInt64(nil, data)
+		return values{data: arrow.Int64Traits.CastToBytes(decoded)}, err
+	case format.Float:
+		decoded, err := encoding.DecodeFloat(nil, data)
+		return values{data: arrow.Float32Traits.CastToBytes(decoded)}, err
+	case format.Double:
+		decoded, err := encoding.DecodeDouble(nil, data)
+		return values{data: arrow.Float64Traits.CastToBytes(decoded)}, err
+	case format.FixedLenByteArray:
+		v.data, err = encoding.DecodeFixedLenByteArray(nil, data, c.width())
+	default:
+		v.data, v.offsets, err = encoding.DecodeByteArray(make([]byte, 0, len(data)), data, nil)
+	}
+	return v, err
+}
+
+func decodeBooleans(encoding format.Encoding, data []byte, n int) (v values, err error) {
+	if encoding == format.RLE {
+		v.data, err = decodeLevels(data[4:], 1, n)
+		return v, err
+	}
+	if encoding != format.Plain || n > 8*len(data) {
+		return v, errFewValues
+	}
+	v.data = make([]byte, n)
+	for i := range v.data {
+		v.data[i] = data[i/8] >> (i % 8) & 1
+	}
+	return v, nil
+}
+
+// lookUp decodes indices and fetches their values from the dictionary.
+func (c *column) lookUp(data []byte, n int) (v values, err error) {
+	if c.dictionary == nil {
+		return v, errors.New("a dictionary is missing")
+	}
+	if c.indices, err = decodeIndices(c.indices, data, n); err != nil {
+		return v, err
+	}
+	switch width := c.width(); width {
+	case 8:
+		v.data = arrow.Uint64Traits.CastToBytes(fetch(arrow.Uint64Traits.CastFromBytes(c.dictionary.data), c.indices))
+	case 4:
+		v.data = arrow.Uint32Traits.CastToBytes(fetch(arrow.Uint32Traits.CastFromBytes(c.dictionary.data), c.indices))
+	default:
+		total := 0
+		for _, i := range c.indices {
+			total += len(c.dictionary.at(int(i), width))
+		}
+		if err := c.pages.memory.Check(int64(total), "a Parquet page, decoded,"); err != nil {
+			return v, err
+		}
+		if total > math.MaxInt32 {
+			return v, errors.New("a page has over 2 GiB of values")
+		}
+		v = values{make([]byte, 0, total), make([]uint32, 1, n+1)}
+		for _, i := range c.indices {
+			v.data = append(v.data, c.dictionary.at(int(i), width)...)
+			v.offsets = append(v.offsets, uint32(len(v.data)))
+		}
+	}
+	return v, nil
+}
+
+func fetch[T any](dictionary []T, indices []int32) []T {
+	fetched := make([]T, len(indices))
+	for k, i := range indices {
+		fetched[k] = dictionary[i]
+	}
+	return fetched
+}
+
+func decodeIndices(spare []int32, data []byte, n int) ([]int32, error) {
+	if data[0] == 0 { // the dictionary has one value
+		spare = slices.Grow(spare[:0], n)[:n]
+		clear(spare)
+		return spare, nil
+	}
+	runs, err := cutRuns(data[1:], int(data[0]), n)
+	if err != nil {
+		return nil, err
+	}
+	indices, err := parquet.RLEDictionary.DecodeInt32(slices.Grow(spare[:0], n+8), append([]byte{data[0]}, runs...))
+	if err != nil || len(indices) < n {
+		return nil, errors.Join(errFewValues, err)
+	}
+	return indices[:n], nil
+}
+
+// cutRuns returns the run-length encoded runs that hold the first n values. It
+// refuses a run far longer than that, which the decoder would allocate.
+func cutRuns(runs []byte, bitWidth, n int) ([]byte, error) {
+	m := measure{rest: runs}
+	for left := uint64(n); left > 0; {
+		head := m.varint()
+		count, size := head>>1, uint64(bitWidth+7)/8
+		if head&1 == 1 { // groups of eight packed values
+			count, size = 8*min(count, 1<<40), min(count, 1<<40)*uint64(bitWidth)
+		}
+		if m.err != nil || count > left+1<<16 || bitWidth > 32 {
+			return nil, errFewValues
+		}
+		if missing := int(size) - len(m.rest); missing > 0 && head&1 == 1 && uint64(8*len(m.rest)) >= left*uint64(bitWidth) {
+			return slices.Concat(runs, make([]byte, missing)), nil // some writers leave out the padding
+		}
+		m.skip(size)
+		left -= min(left, count)
+	}
+	return runs[:len(runs)-len(m.rest)], m.err
+}
+
+// checkDeltas refuses delta encodings that declare more than n values, or more bytes than fit.
+func (c *column) checkDeltas(encoding format.Encoding, data []byte, n int) error {
+	switch encoding {
+	case format.DeltaBinaryPacked, format.DeltaLengthByteArray:
+		_, err := skipDeltas(data, n)
+		return err
+	case format.DeltaByteArray:
+		suffixes, err := skipDeltas(data, n)
+		if err != nil {
+			return err
+		}
+		if _, err := skipDeltas(suffixes, n); err != nil {
+			return err
+		}
+		prefixes, err := parquet.DeltaBinaryPacked.DecodeInt32(nil, data[:len(data)-len(suffixes)])
+		total := int64(len(data))
+		for _, length := range prefixes {
+			total += int64(uint32(length))
+		}
+		if err != nil || total > math.MaxInt32 {
+			return errors.Join(errSize, err)
+		}
+		return c.pages.memory.Check(total, "a Parquet page, decoded,")
+	}
+	return nil
+}
+
+// skipDeltas returns what follows a list of n delta-encoded integers.
+func skipDeltas(data []byte, n int) ([]byte, error) {
+	m := measure{rest: data}
+	blockSize, miniblocks, total := m.varint(), m.varint(), m.varint()
+	if total != uint64(n) || miniblocks == 0 || miniblocks > blockSize || blockSize > 1<<16 {
+		return nil, errFewValues
+	}
+	m.varint() // the first value
+	for left := int64(n - 1); left > 0 && m.err == nil; {
+		m.varint() // the block's least difference
+		widths := m.rest[:min(miniblocks, uint64(len(m.rest)))]
+		m.skip(miniblocks)
+		for _, width := range widths {
+			if left <= 0 {
+				break
+			}
+			if width > 64 {
+				return nil, errFewValues
+			}
+			m.skip(min(blockSize/miniblocks*uint64(width)/8, uint64(len(m.rest))))
+			left -= int64(blockSize / miniblocks)
+		}
+	}
+	return m.rest, m.err
+}

@@ -1,0 +1,93 @@
+package textio
+
+import (
+	"bytes"
+	"encoding/binary"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/graphtv/graphtv/internal/fault"
+)
+
+// chooseEncoding returns the encoding of a text, or nil for UTF-8, and a note
+// if that is a guess. A byte-order mark outranks the user's name for it.
+func chooseEncoding(head []byte, name string, found *survey) (_ encoding.Encoding, note string, _ error) {
+	switch starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }; {
+	case starts(byteOrderMark):
+		return nil, "", nil
+	case starts("\xff\xfe\x00\x00") || starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), "", nil
+	case starts("\xff\xfe") || starts("\xfe\xff"):
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "", nil
+	case name != "":
+		named, err := namedEncoding(name)
+		return named, "", err
+	}
+	var zeros [2]int
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch {
+	case zeros[1] > len(head)/8 && zeros[0] <= zeros[1]/8:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "", nil
+	case zeros[0] > len(head)/8 && zeros[1] <= zeros[0]/8:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "", nil
+	case found.invalid > found.multibyte:
+		return charmap.Windows1252, "not UTF-8, so read as Windows-1252; if accented letters look wrong, pass --encoding", nil
+	}
+	return nil, "", nil
+}
+
+func namedEncoding(name string) (encoding.Encoding, error) {
+	named, err := htmlindex.Get(name)
+	if err != nil {
+		named, _ = ianaindex.IANA.Encoding(name) // nil if unknown
+	}
+	switch named {
+	case nil:
+		return nil, fault.Inputf("--encoding: %q is unknown; use a name such as utf-8, utf-16le, windows-1250, cp850, macintosh or shift_jis", name)
+	case unicode.UTF8: // its decoder would hide invalid bytes
+		return nil, nil
+	}
+	return named, nil
+}
+
+// A survey is a writer that counts lines, and evidence for and against UTF-8.
+type survey struct {
+	lines, multibyte, invalid int64
+	partial                   []byte // the start of a character
+}
+
+func (s *survey) Write(p []byte) (int, error) {
+	s.lines += int64(bytes.Count(p, []byte{'\n'}))
+	text := p
+	if len(s.partial) > 0 {
+		text = append(s.partial, p...)
+	}
+	for len(text) > 0 {
+		if len(text) >= 8 && binary.LittleEndian.Uint64(text)&0x8080808080808080 == 0 {
+			text = text[8:]
+			continue
+		}
+		if !utf8.FullRune(text) {
+			break
+		}
+		r, size := utf8.DecodeRune(text)
+		if size > 1 {
+			s.multibyte++
+		} else if r == utf8.RuneError {
+			s.invalid++
+		}
+		text = text[size:]
+	}
+	s.partial = bytes.Clone(text)
+	return len(p), nil
+}
