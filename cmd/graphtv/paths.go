@@ -1,0 +1,129 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/graphtv/graphtv/arrowio"
+	"github.com/graphtv/graphtv/internal/atomicfile"
+	"github.com/graphtv/graphtv/internal/chart"
+	"github.com/graphtv/graphtv/internal/fault"
+)
+
+// standardStream is the path of standard input and output.
+const standardStream = "-"
+
+// givenTables returns the roles that have a path, sorted.
+func (v *invocation) givenTables() []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(v.tables)), func(role string) bool { return *v.tables[role] == "" })
+}
+
+// checkPaths finds before any work what would spoil it at the end, or destroy an input.
+func (v *invocation) checkPaths() error {
+	if err := v.job.Task.CheckTables(v.givenTables()); err != nil {
+		return err
+	}
+	inputs, err := v.inputPaths()
+	if err != nil {
+		return err
+	}
+	if err := v.checkFormats(); err != nil {
+		return err
+	}
+	outputs := []struct{ flag, path string }{{"--out", v.out}, {"--report", v.report}, {"--plot", v.plot}}
+	for i, output := range outputs {
+		if output.path == "" {
+			continue
+		}
+		for _, earlier := range outputs[:i] {
+			if earlier.path != "" && samePlace(earlier.path, output.path) {
+				return fault.Inputf("%s and %s both write to %s; give each a path of its own", earlier.flag, output.flag, output.path)
+			}
+		}
+		if output.path == standardStream {
+			continue
+		}
+		if err := atomicfile.Check(output.path, inputs...); err != nil {
+			return err
+		}
+		if err := tryWriting(output.path); err != nil {
+			return err
+		}
+		if redirectedFrom(output.path) && len(inputs) < len(v.givenTables()) {
+			return fault.Inputf("%s %s is also the standard input; write to another path", output.flag, output.path)
+		}
+	}
+	return nil
+}
+
+// inputPaths returns the tables' paths, without standard input.
+func (v *invocation) inputPaths() (paths []string, err error) {
+	piped := ""
+	for _, role := range v.givenTables() {
+		switch path := *v.tables[role]; {
+		case path != standardStream:
+			paths = append(paths, path)
+		case piped != "":
+			return nil, fault.Inputf("--%s and --%s both read standard input; only one table can", piped, role)
+		default:
+			piped = role
+		}
+	}
+	return paths, nil
+}
+
+func (v *invocation) checkFormats() error {
+	if v.out == "" {
+		return fault.Inputf("%s needs --out: a file such as result.parquet, or - for CSV on standard output", v.job.Task.Name)
+	}
+	if v.plot != "" {
+		if _, err := chart.FormatOf(v.plot); err != nil {
+			return err
+		}
+	}
+	return arrowio.CheckOutput(v.out)
+}
+
+// tryWriting begins to replace path and gives up, which shows a folder that takes no new files.
+func tryWriting(path string) error {
+	if old, err := os.Stat(path); err == nil && !old.Mode().IsRegular() {
+		return nil // opening and closing a pipe would end it for its reader
+	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return fault.Inputf("cannot write %s: %w", path, errors.Unwrap(err))
+	}
+	opened := errors.New("opened")
+	if err := atomicfile.Write(context.Background(), path, func(io.Writer) error { return opened }); !errors.Is(err, opened) {
+		return fault.Inputf("%w", err)
+	}
+	return nil
+}
+
+// samePlace reports whether two paths, which need not exist yet, lead to one file.
+func samePlace(a, b string) bool {
+	if a == standardStream || b == standardStream {
+		return a == b
+	}
+	return sameFile(a, b) || filepath.Base(a) == filepath.Base(b) && sameFile(filepath.Dir(a), filepath.Dir(b))
+}
+
+func sameFile(a, b string) bool {
+	first, err := os.Stat(a)
+	return err == nil && isFile(first, b)
+}
+
+// redirectedFrom reports whether the shell has connected standard input to path.
+func redirectedFrom(path string) bool {
+	input, err := os.Stdin.Stat()
+	return err == nil && input.Mode().IsRegular() && isFile(input, path)
+}
+
+func isFile(file os.FileInfo, path string) bool {
+	other, err := os.Stat(path)
+	return err == nil && os.SameFile(file, other)
+}

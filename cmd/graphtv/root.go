@@ -1,0 +1,85 @@
+package main
+
+import (
+	"context"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/graphtv/graphtv/internal/fault"
+	"github.com/graphtv/graphtv/internal/job"
+)
+
+// version may be set with -ldflags "-X main.version=v1.2.3". The default is the module's.
+var version string
+
+const rootHelp = `graphtv labels, denoises and clusters graphs with total variation.
+
+A table is Parquet, Arrow IPC, CSV or TSV (plain or gzip), a folder or glob of
+these, or - for standard input. The output's format follows its extension, and
+it appears whole or not at all.
+
+Exit status: 0 solved; 1 failure; 2 bad usage or bad input; 3 stopped at a
+limit, with the best result so far written.`
+
+const rootExamples = `  graphtv label --edges edges.parquet --labels seeds.csv --out scores.parquet
+  graphtv denoise --edges roads.parquet --values speeds.csv --out smooth.csv
+  graphtv help label`
+
+func execute(ctx context.Context, args []string) error {
+	root := newRoot()
+	root.SetArgs(args)
+	return root.ExecuteContext(ctx)
+}
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:                        "graphtv",
+		Long:                       rootHelp,
+		Example:                    rootExamples,
+		Version:                    buildVersion(),
+		Args:                       noArguments,
+		RunE:                       showHelp,
+		SilenceErrors:              true,
+		SilenceUsage:               true,
+		SuggestionsMinimumDistance: 2,
+	}
+	root.SetVersionTemplate("graphtv {{.Version}}\n")
+	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
+		return fault.Inputf("%w; see '%s --help'", err, command.CommandPath())
+	})
+	for _, task := range job.Tasks() {
+		root.AddCommand(newCommand(task))
+	}
+	root.InitDefaultCompletionCmd()
+	completion, _, _ := root.Find([]string{"completion"}) // added in the line above
+	completion.RunE = showHelp
+	for _, command := range append(completion.Commands(), completion) {
+		command.Args = noArguments
+	}
+	return root
+}
+
+func showHelp(command *cobra.Command, _ []string) error { return command.Help() }
+
+// noArguments refuses any word that is neither a command nor a flag's value.
+func noArguments(command *cobra.Command, args []string) error {
+	switch {
+	case len(args) == 0:
+		return nil
+	case !command.HasSubCommands():
+		return fault.Inputf("unexpected argument %q; tables are given with flags, and a glob goes in quotes; see '%s --help'", args[0], command.CommandPath())
+	}
+	if near := command.SuggestionsFor(args[0]); len(near) > 0 {
+		return fault.Inputf("unknown command %q; did you mean %s?", args[0], strings.Join(near, " or "))
+	}
+	return fault.Inputf("unknown command %q; see '%s --help'", args[0], command.CommandPath())
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		return info.Main.Version
+	}
+	return version
+}
