@@ -15,6 +15,7 @@ import (
 	"github.com/graphtv/graphtv/internal/fault"
 	"github.com/graphtv/graphtv/internal/job"
 	"github.com/graphtv/graphtv/internal/plaintext"
+	"github.com/graphtv/graphtv/plugin"
 )
 
 // Exit statuses.
@@ -30,6 +31,9 @@ const (
 var errAtLimit = errors.New("stopped at a limit")
 
 func main() {
+	if plugin.Launched() {
+		os.Exit(exitStatus(plugin.Serve()))
+	}
 	os.Exit(commandLine(os.Args[1:]))
 }
 

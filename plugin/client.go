@@ -1,0 +1,112 @@
+// Package plugin runs graphtv as a child process of a host, over go-plugin and
+// Arrow Flight.
+//
+// A host calls [Launch], uploads named tables, runs any number of jobs on them
+// and closes the client. Tasks, tables and options have the names of the
+// command line's commands and flags, and give the same results. A bad job
+// returns an error and leaves the plugin and its tables as they were.
+//
+// The records are those of Arrow v15. A host on another release uses the
+// package launch and its own Flight client.
+package plugin
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"unicode/utf8"
+
+	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/flight"
+
+	"github.com/graphtv/graphtv/internal/flightio"
+	"github.com/graphtv/graphtv/internal/protocol"
+	"github.com/graphtv/graphtv/plugin/launch"
+)
+
+// Options configure a launch: a checksum to pin, and a memory limit.
+type Options = launch.Options
+
+// A Client owns one plugin process. It is safe for concurrent use.
+type Client struct {
+	process *launch.Process
+	flight  flight.Client
+}
+
+// Launch starts the graphtv binary at path, or of that name on the PATH. Only
+// this client can connect to it. ctx bounds the launch alone: the plugin runs
+// until [Client.Close], or until this program ends.
+func Launch(ctx context.Context, path string, options Options) (*Client, error) {
+	process, err := launch.Start(ctx, path, options)
+	if err != nil {
+		return nil, err
+	}
+	return &Client{process, flight.NewClientFromConn(process.Conn(), nil)}, nil
+}
+
+// Upload sends a table and stores it under name, replacing any table of that
+// name. If records ends with an error, nothing is stored. The caller releases
+// records.
+func (c *Client) Upload(ctx context.Context, name string, records array.RecordReader) error {
+	if !utf8.ValidString(name) {
+		return refusal{fmt.Sprintf("the table's name %.60q is not UTF-8", name), true}
+	}
+	call, cancel := context.WithCancel(ctx)
+	defer cancel()
+	stream, err := c.flight.DoPut(call)
+	if err != nil {
+		return c.explain(ctx, err)
+	}
+	err = sendTable(stream, name, records)
+	if broken := records.Err(); broken != nil {
+		return broken
+	}
+	// Sending gives io.EOF once the plugin has ended the call; receiving says why.
+	if err != nil && !errors.Is(err, io.EOF) {
+		return c.explain(ctx, err)
+	}
+	if err := stream.CloseSend(); err != nil {
+		return c.explain(ctx, err)
+	}
+	return c.explain(ctx, drain(stream.Recv))
+}
+
+func sendTable(stream flight.DataStreamWriter, name string, records array.RecordReader) error {
+	descriptor := &flight.FlightDescriptor{Type: flight.DescriptorPATH, Path: []string{name}}
+	if err := stream.Send(&flight.FlightData{FlightDescriptor: descriptor}); err != nil {
+		return err
+	}
+	rows, err := flightio.SendRecords(stream, records)
+	if err != nil {
+		return err
+	}
+	return flightio.SendJSON(stream, protocol.Count{Rows: &rows})
+}
+
+// Drop removes a table. Jobs that already use it are not disturbed.
+func (c *Client) Drop(ctx context.Context, name string) error {
+	stream, err := c.flight.DoAction(ctx, &flight.Action{Type: protocol.ActionDrop, Body: []byte(name)})
+	if err == nil {
+		err = drain(stream.Recv)
+	}
+	return c.explain(ctx, err)
+}
+
+// drain reads a call to its end and returns its error.
+func drain[T any](receive func() (T, error)) error {
+	for {
+		if _, err := receive(); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+}
+
+// Pid returns the plugin's process id.
+func (c *Client) Pid() int { return c.process.Pid() }
+
+// Close ends the plugin, abandoning its jobs, and waits for it. It may be
+// called more than once, and after the plugin has died.
+func (c *Client) Close() { c.process.Close() }
