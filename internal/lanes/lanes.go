@@ -32,6 +32,7 @@ type Entry struct {
 type Matrix struct {
 	start   []int32 // row i is entries[start[i]:start[i+1]]
 	entries []Entry
+	stop    func() bool
 }
 
 // Walk returns the random-walk matrix D⁻¹W of g. An isolated node's row is empty.
@@ -66,6 +67,10 @@ func New(g *graph.Graph, value func(edge int, row, column int32) float64) *Matri
 	return &Matrix{start: start, entries: entries}
 }
 
+// Until returns a view of m whose products give up, leaving their output
+// unfinished, once stop returns true. Several threads may call stop at once.
+func (m *Matrix) Until(stop func() bool) *Matrix { return &Matrix{m.start, m.entries, stop} }
+
 // Nodes returns the number of rows.
 func (m *Matrix) Nodes() int { return len(m.start) - 1 }
 
@@ -87,7 +92,9 @@ func (m *Matrix) Step(threads int, out []Row, a float32, x []Row, b, c float32, 
 		panic("lanes: a block's length differs from the matrix's")
 	}
 	parallel.For(threads, n, rowsPerChunk, func(from, to int) {
-		step(level, m.start[from:to+1], m.entries, x, out[from:to], add[from:to], a, b, c)
+		if m.stop == nil || !m.stop() {
+			step(level, m.start[from:to+1], m.entries, x, out[from:to], add[from:to], a, b, c)
+		}
 	})
 }
 

@@ -1,0 +1,158 @@
+package transductive
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/graphtv/graphtv/internal/lanes"
+	"github.com/graphtv/graphtv/internal/parallel"
+	"github.com/graphtv/graphtv/tvsolver"
+)
+
+const (
+	seedMass   = 100
+	defaultTol = 1e-2
+)
+
+// flattened is the outcome of the TV solves.
+type flattened struct {
+	score          table
+	status         tvsolver.Status
+	objective, gap float64
+	iterations     int
+	flow           [][]float64 // for a memo
+}
+
+// flattenApart is flatten, but lowers an automatic λ while it fuses the classes.
+func (l *labeller) flattenApart(s *survey, g guess, p *plan, start [][]float64, keepFlow bool) (flattened, error) {
+	const retreats = 3
+	for {
+		f, err := l.flatten(s, g, p.tuning.Lambda, start, keepFlow)
+		if err != nil || l.settings.Lambda != nil || p.retreats == retreats || l.ctx.Err() != nil || !l.fuses(s, g.chance, f.score) {
+			return f, l.failureOr(err)
+		}
+		p.tuning.Lambda, p.retreats, start = p.tuning.Lambda/4, p.retreats+1, nil
+	}
+}
+
+// fuses reports whether the largest class took over half of the other classes' nodes.
+func (l *labeller) fuses(s *survey, before, after table) bool {
+	return 2*l.minority(s, after) < l.minority(s, before)
+}
+
+// minority counts the reached nodes, seeds aside, outside their largest class.
+func (l *labeller) minority(s *survey, t table) int {
+	counts := l.sums(l.problem.Classes, func(node int, counts []float64) {
+		if class := t.best(node); s.nearest[node] >= 0 && class != noClass {
+			counts[class]++
+		}
+	})
+	for _, seed := range s.seeds {
+		counts[seed.class]--
+	}
+	return s.reached - len(s.seeds) - int(slices.Max(counts))
+}
+
+// batch returns the number of classes in one solve. They share its set-up, and
+// each takes 16 bytes a node.
+func (l *labeller) batch() int {
+	const bytes = 1 << 30
+	return min(l.problem.Classes, lanes.Width, max(2, bytes/(16*l.nodes)))
+}
+
+// flatten solves the TV problem of each class.
+func (l *labeller) flatten(s *survey, g guess, lambda float64, start [][]float64, keepFlow bool) (flattened, error) {
+	f := flattened{score: g.chance.blank(), status: tvsolver.Solved}
+	if lambda == 0 || l.problem.Classes == 1 {
+		copy(f.score.value, g.chance.value)
+		return f, nil
+	}
+	mass := l.masses(s)
+	columns := make([][]float64, l.batch())
+	for c := range columns {
+		columns[c] = make([]float64, l.nodes)
+	}
+	for first := 0; first < l.problem.Classes; first += len(columns) {
+		columns = columns[:min(len(columns), l.problem.Classes-first)]
+		l.eachCell(g.chance, first, columns, func(cell *float32, column *float64) { *column = float64(*cell) })
+		settings := l.solverSettings(first)
+		settings.KeepFlow = keepFlow
+		if start != nil {
+			settings.Start = start[first:][:len(columns)]
+		}
+		problem := tvsolver.Problem{Graph: l.problem.Graph, Lambda: lambda, Data: tvsolver.Quadratic{Values: columns, Weights: mass}}
+		solved, err := tvsolver.Solve(l.ctx, problem, settings)
+		if err != nil {
+			return f, err
+		}
+		f.add(solved)
+		l.eachCell(f.score, first, solved.Values, func(cell *float32, column *float64) { *cell = float32(max(*column, 0)) })
+		for _, column := range columns {
+			clear(column)
+		}
+	}
+	l.each(func(node int) {
+		row := f.score.row(node)
+		if slices.Max(row) == 0 { // a solve that was cut short may leave a node nothing
+			copy(row, g.chance.row(node))
+		}
+		normalise(row)
+	})
+	return f, nil
+}
+
+// eachCell pairs the table's cells with those of the columns for the classes from first on.
+func (l *labeller) eachCell(t table, first int, columns [][]float64, visit func(cell *float32, column *float64)) {
+	parallel.For(l.settings.Solver.Threads, l.nodes, grain, func(lo, hi int) {
+		for node := lo; node < hi; node++ {
+			row := t.row(node)
+			for slot, class := range t.classes(node) {
+				if c := uint(int(class) - first); c < uint(len(columns)) {
+					visit(&row[slot], &columns[c][node])
+				}
+			}
+		}
+	})
+}
+
+func (l *labeller) masses(s *survey) []float64 {
+	mass := make([]float64, l.nodes)
+	for node, degree := range l.walk.degree {
+		mass[node] = cmp.Or(degree, 1) * l.walk.unit
+	}
+	for _, seed := range s.seeds {
+		mass[seed.node] *= 1 + (seedMass-1)*float64(seed.trust())
+	}
+	return mass
+}
+
+// solverSettings returns the settings for the batch that starts at the class first.
+func (l *labeller) solverSettings(first int) tvsolver.Settings {
+	settings := l.settings.Solver
+	settings.Tol, settings.Start, settings.Progress = cmp.Or(settings.Tol, defaultTol), nil, nil
+	if l.stage == stageSolve {
+		furthest := first
+		settings.Progress = func(at tvsolver.Progress) {
+			at.Column += first
+			furthest = max(furthest, at.Column)
+			l.progress(stageSolve, float64(furthest)/float64(l.problem.Classes))
+			if report := l.settings.Solver.Progress; report != nil {
+				report(at)
+			}
+		}
+	}
+	return settings
+}
+
+// statuses are in order from best to worst.
+var statuses = []tvsolver.Status{tvsolver.Solved, tvsolver.Stalled, tvsolver.IterationLimit, tvsolver.TimeLimit}
+
+func (f *flattened) add(r *tvsolver.Result) {
+	f.objective += r.Objective
+	f.gap += r.Gap
+	f.iterations = max(f.iterations, r.Iterations)
+	f.flow = append(f.flow, r.Flow...)
+	if slices.Index(statuses, r.Status) > slices.Index(statuses, f.status) {
+		f.status = r.Status
+	}
+}

@@ -1,0 +1,127 @@
+// Package transductive labels the nodes of a graph from a few labelled seeds.
+//
+// Total variation with the seeds as its only data collapses, because the
+// cheapest cut goes round the seeds. So [Label] first gives every node class
+// probabilities q, by diffusing the seeds and self-training under a soft prior
+// on the class sizes. The scores then minimise, for each class,
+//
+//	½ Σ massᵢ (uᵢ − qᵢ)² + λ Σ weightₑ |u_src − u_dst|
+//
+// where a node's mass is its degree, or 100 times that for a seed. The page
+// docs/labelling.md gives every step, and how the settings are chosen.
+package transductive
+
+import (
+	"context"
+	"errors"
+
+	"github.com/graphtv/graphtv/graph"
+	"github.com/graphtv/graphtv/tvsolver"
+)
+
+// A Problem is a graph with some nodes' classes, another model's opinion, or both.
+type Problem struct {
+	Graph   *graph.Graph
+	Classes int // the classes are 0 to Classes−1
+	Seeds   []Seed
+	Prior   Prior
+	// Sizes holds the size of each class, in any unit. If it is nil they are
+	// estimated from the seeds and the graph.
+	Sizes []float64
+}
+
+// A Seed says that a node is in a class. Several seeds on one node make a soft label.
+type Seed struct {
+	Node, Class int32
+	// Weight is relative to the other seeds'; 0 means 1. A node whose seeds weigh
+	// less than the median node's is trusted less.
+	Weight float64
+}
+
+// A Prior holds another model's class probabilities for some nodes.
+type Prior struct {
+	Nodes  []int32     // in rising order
+	Scores [][]float64 // for each class, a number 0 or more for each of Nodes
+}
+
+// Settings steer [Label]. The zero value chooses everything from the data.
+type Settings struct {
+	// Alpha is the chance, between 0 and 1, that the diffusion goes on for another step.
+	Alpha *float64
+	// Balance is the strength of the pull toward the expected class sizes: 0 is none, 1 is usual.
+	Balance *float64
+	// Rounds is the number of self-training rounds.
+	Rounds *int
+	// Lambda is the strength of the TV term.
+	Lambda *float64
+	// Folds is how many fifths of the seeds are held out in turn, from 0 to 5.
+	// The default is as many as are useful and cheap.
+	Folds *int
+	// Overrule drops the seeds that the other seeds contradict.
+	Overrule bool
+	// Top is the least number of classes that a node keeps scores for; default 32.
+	Top int
+	// Suggest is the number of nodes to name for labelling next.
+	Suggest int
+	// Seed draws the folds.
+	Seed uint64
+	// Solver steers the TV solves, and its Threads all the work. Tol defaults to
+	// 1e-2 here, since tighter solves move few labels. Start and KeepFlow are ignored.
+	Solver tvsolver.Settings
+	// Memo is the work of an earlier call with the same graph, classes, sizes and
+	// settings. It is used if at most a tenth of the seeds differ.
+	Memo *Memo
+	// KeepMemo fills Result.Memo, unless Memo was used, or there is a prior, or Overrule is set.
+	KeepMemo bool
+	// Progress, if set, is told the stage (tune, spread or solve) and the share of it that is done.
+	Progress func(stage string, done float64)
+}
+
+// Tuning holds the values of the settings that can be chosen from the data.
+type Tuning struct {
+	Alpha, Balance, Lambda float64
+	Rounds                 int
+}
+
+// Label returns a class and scores for every node that a seed or the prior can
+// reach. At ctx's deadline it returns the best result so far with the status
+// TimeLimit; if ctx is cancelled it returns an error.
+//
+// Time grows with the edges times the classes. Memory does not grow beyond
+// [Settings.Top] classes.
+func Label(ctx context.Context, p Problem, s Settings) (*Result, error) {
+	if err := errors.Join(p.validate(), s.validate()); err != nil {
+		return nil, err
+	}
+	l, err := newLabeller(ctx, p, s)
+	if err != nil {
+		return nil, err
+	}
+	known := l.survey(l.seeds)
+	plan, start, reused := l.recall()
+	if !reused {
+		if plan, err = l.choose(known); err != nil {
+			return nil, err
+		}
+	}
+	if len(plan.doubts) > 0 {
+		known = l.survey(without(l.seeds, plan.doubts))
+	}
+	l.stage = stageSpread
+	guess := l.infer(known, plan.tuning)
+	l.stage = stageSolve
+	flat, err := l.flattenApart(known, guess, &plan, start, l.keepsFlow() && !reused)
+	if err != nil {
+		return nil, err
+	}
+	r := l.result(known, guess, flat, plan)
+	r.Reused = reused
+	if l.keepsMemo() && !reused && r.Status == tvsolver.Solved {
+		r.Memo = &Memo{l.walk, p.Classes, l.seeds, plan, flat.flow}
+	}
+	r.Suggested = l.suggest(r)
+	if l.cancelled() {
+		return nil, ctx.Err()
+	}
+	return r, nil
+}

@@ -1,0 +1,75 @@
+package transductive
+
+import (
+	"slices"
+
+	"github.com/graphtv/graphtv/graph"
+)
+
+// memoFlows is the most flows, one for each edge and class, that a memo holds.
+const memoFlows = 1 << 27
+
+// A Memo is work that a later call can reuse: the diffusion's matrix, what the
+// held-out seeds taught, and the flows of the TV solves. Nothing changes it, so
+// concurrent calls may share one.
+type Memo struct {
+	walk    *walk
+	classes int
+	seeds   []seed
+	plan    plan
+	flow    [][]float64
+}
+
+// Bytes returns the memory that m holds, without the graph.
+func (m *Memo) Bytes() int64 {
+	const perEdge, perNode, perSeed = 16, 12, 56
+	g := m.walk.graph
+	return int64(g.Edges())*int64(perEdge+8*len(m.flow)) + perNode*int64(g.Nodes) + perSeed*int64(len(m.seeds))
+}
+
+// keepsMemo leaves out the calls whose plan depends on more than the seeds' numbers.
+func (l *labeller) keepsMemo() bool {
+	return l.settings.KeepMemo && len(l.problem.Prior.Nodes) == 0 && !l.settings.Overrule
+}
+
+func (l *labeller) keepsFlow() bool {
+	return l.keepsMemo() && l.problem.Graph.Edges()*l.problem.Classes <= memoFlows
+}
+
+// recall returns the memo's plan if it suits this call, and the flows to start
+// from. The same seeds start cold, so that a repeated call repeats its result.
+func (l *labeller) recall() (p plan, start [][]float64, ok bool) {
+	m := l.settings.Memo
+	if m == nil || m.walk != l.walk || m.classes != l.problem.Classes || len(l.problem.Prior.Nodes) > 0 || l.settings.Overrule {
+		return plan{}, nil, false
+	}
+	switch changed := differences(m.seeds, l.seeds); {
+	case changed == 0:
+		return m.plan, nil, true
+	case changed <= max(len(m.seeds)/10, 1):
+		return m.plan, m.flow, true
+	}
+	return plan{}, nil, false
+}
+
+// differences counts the nodes whose seed was added, removed or changed.
+func differences(a, b []seed) (count int) {
+	for len(a) > 0 && len(b) > 0 {
+		switch {
+		case a[0].node < b[0].node:
+			a, count = a[1:], count+1
+		case a[0].node > b[0].node:
+			b, count = b[1:], count+1
+		default:
+			if a[0].weight != b[0].weight || !slices.Equal(a[0].parts, b[0].parts) {
+				count++
+			}
+			a, b = a[1:], b[1:]
+		}
+	}
+	return count + len(a) + len(b)
+}
+
+func sameGraph(a, b *graph.Graph) bool {
+	return a == b || a.Nodes == b.Nodes && slices.Equal(a.Src, b.Src) && slices.Equal(a.Dst, b.Dst) && slices.Equal(a.Weight, b.Weight)
+}
