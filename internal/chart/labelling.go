@@ -1,0 +1,69 @@
+package chart
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+)
+
+// A Class is how many nodes have one label, and how many of those were given it.
+type Class struct {
+	Name         string
+	Seeds, Nodes int
+}
+
+// Labelling draws the sizes of the classes and the confidence of the inferred nodes.
+func Labelling(classes []Class, confidences []float32) (Figure, error) {
+	sizes, err := classSizes(classes)
+	return Figure{sizes, confidenceHistogram(confidences)}, err
+}
+
+func classSizes(classes []Class) (*plot.Plot, error) {
+	const most = 20
+	p := Panel("Class sizes", "nodes", "")
+	if len(classes) > most {
+		p.Title.Text = fmt.Sprintf("The %d largest of %d classes", most, len(classes))
+	}
+	classes = slices.SortedStableFunc(slices.Values(classes), func(a, b Class) int { return cmp.Compare(b.Nodes, a.Nodes) })
+	var names []string
+	var seeds, inferred plotter.Values
+	for _, class := range slices.Backward(classes[:min(len(classes), most)]) {
+		names, seeds, inferred = append(names, Name(class.Name)), append(seeds, float64(class.Seeds)), append(inferred, float64(class.Nodes-class.Seeds))
+	}
+	var below *plotter.BarChart
+	for i, values := range []plotter.Values{seeds, inferred} {
+		bars, err := plotter.NewBarChart(values, 5*vg.Centimeter/vg.Length(max(len(names), 6)))
+		if err != nil {
+			return nil, err
+		}
+		bars.Horizontal, bars.Color, bars.LineStyle.Width = true, Colour(1-i), 0
+		if below != nil {
+			bars.StackOn(below)
+		}
+		p.Add(bars)
+		p.Legend.Add([]string{"seeds", "inferred"}[i], bars)
+		below = bars
+	}
+	p.NominalY(names...)
+	p.X.Min, p.X.Max, p.Legend.Top = 0, 1.25*p.X.Max, false // room for the legend
+	return p, nil
+}
+
+func confidenceHistogram(confidences []float32) *plot.Plot {
+	const count = 20
+	bins := make([]plotter.HistogramBin, count)
+	for b := range bins {
+		bins[b].Min, bins[b].Max = float64(b)/count, float64(b+1)/count
+	}
+	for _, confidence := range confidences {
+		bins[min(int(confidence*count), count-1)].Weight++
+	}
+	p := Panel("Confidence of the inferred labels", "chance that the label is right", "nodes")
+	p.Add(&plotter.Histogram{Bins: bins, Width: 1.0 / count, FillColor: Colour(0), LineStyle: plotter.DefaultLineStyle})
+	p.Y.Min, p.Y.Max = 0, max(p.Y.Max, 1)
+	return p
+}
