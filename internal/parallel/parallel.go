@@ -59,20 +59,23 @@ func Run(workers int, body func(worker int)) {
 		group   sync.WaitGroup
 		failure atomic.Pointer[any]
 	)
-	guarded := func(worker int) {
-		defer func() {
-			if cause := recover(); cause != nil {
-				failure.CompareAndSwap(nil, &cause)
-			}
-		}()
-		body(worker)
-	}
 	for worker := 1; worker < workers; worker++ {
-		group.Go(func() { guarded(worker) })
+		group.Go(func() { guard(&failure, body, worker) })
 	}
-	guarded(0)
+	guard(&failure, body, 0)
 	group.Wait()
 	if cause := failure.Load(); cause != nil {
 		panic(*cause)
 	}
+}
+
+// guard calls body and keeps the first panic in failure.
+func guard(failure *atomic.Pointer[any], body func(worker int), worker int) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			kept := cause // only this copy goes to the heap
+			failure.CompareAndSwap(nil, &kept)
+		}
+	}()
+	body(worker)
 }

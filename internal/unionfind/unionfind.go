@@ -1,6 +1,8 @@
 // Package unionfind keeps disjoint sets of nodes.
 package unionfind
 
+import "sync/atomic"
+
 // Sets holds each node's parent. A parent is never above its child, so a set's
 // root is its first node, whatever the order of the unions.
 type Sets []int32
@@ -42,6 +44,25 @@ func (s Sets) Union(i, j int32) bool {
 		i = a
 	}
 	return false
+}
+
+// SharedUnion is Union for goroutines that work on s at the same time.
+func (s Sets) SharedUnion(i, j int32) {
+	for {
+		a, b := atomic.LoadInt32(&s[i]), atomic.LoadInt32(&s[j])
+		if a == b {
+			return
+		}
+		if a < b {
+			i, j, a, b = j, i, b, a
+		}
+		if atomic.CompareAndSwapInt32(&s[i], a, b) {
+			if a == i {
+				return
+			}
+			i = a
+		}
+	}
 }
 
 // Labels numbers the sets from 0 in the order of their first nodes and returns
