@@ -1,0 +1,7 @@
+//go:build !amd64
+
+package sweep
+
+import "github.com/graphtv/graphtv/internal/cpu"
+
+func (p *pass) run(cpu.Level) { sweepPlain(p) }

@@ -1,0 +1,228 @@
+// Package sweep runs diagonally preconditioned FISTA on the dual of a TV
+// problem, in float32 vectors.
+//
+// Scattered stores are what make a pass over edges slow, so there are none:
+// both ends of an edge keep a copy of its flow, with opposite signs, and update
+// it by the same arithmetic. A node then reads its neighbours' levels and writes
+// only its own data, and any split among threads gives the same bits.
+package sweep
+
+import (
+	"math"
+	"slices"
+
+	"github.com/graphtv/graphtv/graph"
+	"github.com/graphtv/graphtv/internal/adjacency"
+	"github.com/graphtv/graphtv/internal/parallel"
+)
+
+const (
+	lanes     = 16
+	window    = 4096 // nodes that are sorted by degree together; more pads less, fewer keeps locality
+	hubDegree = 128  // from here on a node has a slice to itself
+
+	// On every face of the box the dual is quadratic, and there FISTA is stable
+	// for steps below 4/3 of 1/L.
+	overstep = 1.3
+)
+
+// A Network is a graph whose edges have the capacities Lambda·weight and whose
+// nodes have positive masses.
+type Network struct {
+	*graph.Graph
+	*adjacency.Incidence
+	Lambda float64
+	Mass   []float64 // nil means 1
+}
+
+// MassOf returns the mass of node i.
+func (n *Network) MassOf(i int32) float64 {
+	if n.Mass == nil {
+		return 1
+	}
+	return n.Mass[i]
+}
+
+// A Layout is a network in sliced ELLPACK form. It never changes, so the states
+// of many columns can share it.
+//
+// A slice is 16 lanes, each a node of about the same degree. Row r of a slice
+// has a slot for the r-th edge of each, and spare slots have step 0. A hub
+// spreads its edges over all 16 lanes of one slice.
+type Layout struct {
+	net      *Network
+	massUnit float64 // masses are divided by it, to fit float32
+	uniform  bool    // all weights are equal
+
+	firstSlice []int32   // of each window, and last the number of slices
+	hubs       []int32   // how many of a window's first slices are hubs
+	firstRow   []int32   // of each slice, and last the number of rows
+	node       []int32   // of each lane; −1 if spare
+	lightness  []float32 // of each lane: 1/mass
+
+	neighbour []int32  // of each slot: the other end's lane. See markRuns.
+	step      []uint16 // of each slot: the upper half of a float32
+}
+
+// A seat is what a node's neighbours need to know of it.
+type seat struct {
+	lane int32
+	load float32 // degree/mass
+}
+
+// NewLayout arranges a network for sweeping.
+func NewLayout(team *parallel.Team, net *Network) *Layout {
+	l := &Layout{net: net, massUnit: 1, uniform: isUniform(net.Weight)}
+	if net.Mass != nil {
+		l.massUnit = powerOfTwo(math.Sqrt(slices.Min(net.Mass)) * math.Sqrt(slices.Max(net.Mass)))
+	}
+	windows := parallel.Chunks(net.Nodes, window)
+	l.firstSlice, l.hubs = make([]int32, windows+1), make([]int32, windows)
+	team.For(net.Nodes, window, l.countSlices)
+	runningTotal(l.firstSlice)
+
+	count := int(l.firstSlice[windows])
+	var seats []seat
+	team.Do(
+		func() { l.firstRow, seats = make([]int32, count+1), make([]seat, net.Nodes) },
+		func() { l.node, l.lightness = make([]int32, count*lanes), make([]float32, count*lanes) },
+	)
+	team.For(net.Nodes, window, func(lo, hi int) { l.seatNodes(lo, hi, seats) })
+	runningTotal(l.firstRow)
+
+	team.Do(
+		func() { l.neighbour = make([]int32, l.slots()) },
+		func() { l.step = make([]uint16, l.slots()) },
+	)
+	l.eachWindow(team, func(w int) { l.fill(w, seats) })
+	return l
+}
+
+func (l *Layout) slots() int { return int(l.firstRow[len(l.firstRow)-1]) * lanes }
+
+func (l *Layout) eachWindow(team *parallel.Team, body func(w int)) {
+	team.For(len(l.hubs), 1, func(w, _ int) { body(w) })
+}
+
+// eachNode calls visit for the nodes of window w, with the node's first lane,
+// its first slot and the distance between its slots. A node's slots hold the
+// edges that leave it and then those that arrive.
+func (l *Layout) eachNode(w int, visit func(i int32, lane, slot, stride int)) {
+	for s := int(l.firstSlice[w]); s < int(l.firstSlice[w+1]); s++ {
+		slot := int(l.firstRow[s]) * lanes
+		if s < int(l.firstSlice[w]+l.hubs[w]) {
+			visit(l.node[s*lanes], s*lanes, slot, 1)
+			continue
+		}
+		for k, i := range l.node[s*lanes:][:lanes] {
+			if i >= 0 {
+				visit(i, s*lanes+k, slot+k, lanes)
+			}
+		}
+	}
+}
+
+func (l *Layout) countSlices(lo, hi int) {
+	hubs := 0
+	for i := lo; i < hi; i++ {
+		if l.net.Degree(int32(i)) >= hubDegree {
+			hubs++
+		}
+	}
+	l.hubs[lo/window] = int32(hubs)
+	l.firstSlice[lo/window+1] = int32(hubs + parallel.Chunks(hi-lo-hubs, lanes))
+}
+
+// seatNodes gives lanes to one window's nodes, by falling degree and otherwise
+// in order, and leaves the height of slice s in firstRow[s+1].
+func (l *Layout) seatNodes(lo, hi int, seats []seat) {
+	var next [hubDegree + 1]int32
+	for i := lo; i < hi; i++ {
+		next[min(l.net.Degree(int32(i)), hubDegree)]++
+	}
+	w := lo / window
+	next[hubDegree] = l.firstSlice[w] * lanes
+	end := next[hubDegree] + l.hubs[w]*lanes
+	for degree := hubDegree - 1; degree >= 0; degree-- {
+		next[degree], end = end, end+next[degree]
+	}
+	for spare := end; spare < l.firstSlice[w+1]*lanes; spare++ {
+		l.node[spare] = -1
+	}
+	for i := int32(lo); i < int32(hi); i++ {
+		degree, width := l.net.Degree(i), int32(1)
+		height, lane := degree, next[min(degree, hubDegree)]
+		if degree >= hubDegree {
+			height, width = (degree+lanes-1)/lanes, lanes
+		}
+		next[min(degree, hubDegree)] += width
+		lightness := float32(within(l.massUnit/l.net.MassOf(i), 1e-18, 1e18))
+		seats[i] = seat{lane, float32(degree) * lightness}
+		for k := lane; k < lane+width; k++ {
+			l.node[k], l.lightness[k] = i, lightness
+		}
+		if lane%lanes == 0 {
+			l.firstRow[lane/lanes+1] = height
+		}
+	}
+}
+
+// fill writes the slots of window w. The metric degreeᵢ/massᵢ + degreeⱼ/massⱼ
+// gives L ≤ 1 by the Cauchy–Schwarz inequality, and cutting a step to 16 bits only shortens it.
+func (l *Layout) fill(w int, seats []seat) {
+	net, neighbour, step := l.net, l.neighbour, l.step
+	l.eachNode(w, func(i int32, _, slot, stride int) {
+		load := seats[i].load
+		put := func(other seat) {
+			neighbour[slot], step[slot] = other.lane, uint16(math.Float32bits(overstep/(load+other.load))>>16)
+			slot += stride
+		}
+		for _, j := range net.Dst[net.Out[i]:net.Out[i+1]] {
+			put(seats[j])
+		}
+		for _, e := range net.Arriving[net.In[i]:net.In[i+1]] {
+			put(seats[net.Src[e]])
+		}
+	})
+	markRuns(neighbour[int(l.firstRow[l.firstSlice[w]])*lanes : int(l.firstRow[l.firstSlice[w+1]])*lanes])
+}
+
+// markRuns inverts the bits of the first entry of each row whose neighbours sit
+// in consecutive lanes, as on a grid. Such a row takes a load, not a gather.
+func markRuns(neighbour []int32) {
+	for row := range slices.Chunk(neighbour, lanes) {
+		run := row[lanes-1] == row[0]+lanes-1
+		for k := 1; run && k < lanes; k++ {
+			run = row[k] == row[0]+int32(k)
+		}
+		if run {
+			row[0] = ^row[0]
+		}
+	}
+}
+
+func isUniform(weight []float64) bool {
+	return !slices.ContainsFunc(weight, func(w float64) bool { return w != weight[0] })
+}
+
+func runningTotal(counts []int32) {
+	for k := 1; k < len(counts); k++ {
+		counts[k] += counts[k-1]
+	}
+}
+
+// powerOfTwo returns a power of two near x > 0. Scaling by it rounds nothing.
+func powerOfTwo(x float64) float64 {
+	_, exponent := math.Frexp(x)
+	return math.Ldexp(1, max(-1000, min(exponent-1, 1000)))
+}
+
+func within(x, lo, hi float64) float64 {
+	if x < lo {
+		return lo
+	}
+	if x > hi {
+		return hi
+	}
+	return x
+}
