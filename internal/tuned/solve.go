@@ -7,14 +7,23 @@
 //
 // through the dual: a flow |pₑ| ≤ cₑ from Src to Dst, which leaves each node at
 // the level fᵢ − outflowᵢ/mᵢ.
+//
+// Cheap float32 sweeps (package sweep) alternate with float64 checks, which round
+// the levels to flat regions and measure the gap (proof.go). After a check the
+// solver may recondition on the active set, in two ways: it narrows to the regions
+// that still hold the gap, without their firmly full edges (part.go), or it solves
+// exactly over the first inactively nested forest (forest.go). Counted work
+// decides which (schedule.go), never a clock, so results repeat.
 package tuned
 
 import (
 	"context"
-	"math"
+	"sync"
+	"sync/atomic"
 
 	"github.com/graphtv/graphtv/graph"
-	"github.com/graphtv/graphtv/internal/unionfind"
+	"github.com/graphtv/graphtv/internal/parallel"
+	"github.com/graphtv/graphtv/internal/sweep"
 )
 
 // A Problem is one TV problem for each column of Values. The caller validates it.
@@ -39,7 +48,7 @@ type Settings struct {
 type Progress struct {
 	Column, Iteration int
 	Objective, Gap    float64
-	Reconditioned     bool // a forest step came just before
+	Reconditioned     bool // a forest step or a narrowed solve came just before
 }
 
 // A Stop is the reason that a solve ended. A later one is worse.
@@ -64,75 +73,62 @@ type Result struct {
 }
 
 // Solve minimises each column until its gap is at most Tol times its objective.
+// If ctx is cancelled, and not merely past its deadline, it returns at once with
+// values that mean nothing.
 func Solve(ctx context.Context, p Problem, s Settings) Result {
-	var r Result
-	g := p.Graph
-	mass := func(i int32) float64 {
-		if p.Mass == nil {
-			return 1
-		}
-		return p.Mass[i]
+	// Columns need no coordination, so threads go to them first.
+	columns, threads := len(p.Values), parallel.Threads(s.Threads)
+	abreast := max(1, min(threads, columns, hugeEdges*4/(p.Graph.Edges()+1)))
+	var (
+		taken    atomic.Int64
+		net      = shared{Network: sweep.Network{Graph: p.Graph, Lambda: p.Lambda, Mass: p.Mass}, columns: columns}
+		outcomes = make([]Result, columns)
+		r        = Result{Values: make([][]float64, columns)}
+		report   = serialised(s.Progress)
+	)
+	if s.KeepFlow {
+		r.Flow = make([][]float64, columns)
 	}
-	for c, f := range p.Values {
-		flow, level, u := make([]float64, g.Edges()), append([]float64(nil), f...), make([]float64, g.Nodes)
-		move := func(e int, to float64) {
-			to = math.Max(-p.Lambda*g.Weight[e], math.Min(p.Lambda*g.Weight[e], to))
-			level[g.Src[e]] -= (to - flow[e]) / mass(g.Src[e])
-			level[g.Dst[e]] += (to - flow[e]) / mass(g.Dst[e])
-			flow[e] = to
-		}
-		if s.Start != nil {
-			for e, x := range s.Start[c] {
-				move(e, x)
+	parallel.Run(abreast, func(int) {
+		team := parallel.NewTeam(threads / abreast)
+		defer team.Close()
+		w := newWorker(team, &net)
+		for c := int(taken.Add(1)) - 1; c < columns; c = int(taken.Add(1)) - 1 {
+			run := &run{ctx: ctx, limit: s.MaxIterations}
+			w.begin(run, p.Values[c], s.start(c), goal{relative: s.Tol})
+			w.report = func(at Progress) {
+				at.Column = c
+				report(at)
+			}
+			stop := w.solve()
+			outcomes[c] = Result{Stop: stop, Objective: w.proof.objective, Gap: w.proof.gap(), Iterations: run.iterations}
+			r.Values[c], w.values = w.values, nil
+			if s.KeepFlow {
+				r.Flow[c], w.flow = w.flow, nil
 			}
 		}
-		for k := 0; ; {
-			sets := unionfind.New(g.Nodes)
-			for e, x := range flow {
-				if math.Abs(x) < p.Lambda*g.Weight[e] {
-					sets.Union(g.Src[e], g.Dst[e])
-				}
-			}
-			region, count := sets.Labels()
-			total, mean := make([]float64, count), make([]float64, count)
-			for i, a := range region {
-				total[a] += mass(int32(i))
-				mean[a] += mass(int32(i)) / total[a] * (level[i] - mean[a])
-			}
-			objective, gap := 0.0, 0.0
-			for i, a := range region {
-				u[i] = mean[a]
-				objective += mass(int32(i)) * (u[i] - f[i]) * (u[i] - f[i]) / 2
-				gap += mass(int32(i)) * (u[i] - level[i]) * (u[i] - level[i]) / 2
-			}
-			for e, x := range flow {
-				d := u[g.Src[e]] - u[g.Dst[e]]
-				objective += p.Lambda * g.Weight[e] * math.Abs(d)
-				gap += p.Lambda*g.Weight[e]*math.Abs(d) - x*d
-			}
-			if s.Progress != nil {
-				s.Progress(Progress{Column: c, Iteration: k, Objective: objective, Gap: gap})
-			}
-			if solved := gap <= s.Tol*objective; solved || ctx.Err() != nil || k >= s.MaxIterations {
-				if !solved && ctx.Err() != nil {
-					r.Stop = Interrupted
-				} else if !solved {
-					r.Stop = max(r.Stop, IterationLimit)
-				}
-				r.Objective, r.Gap, r.Iterations = r.Objective+objective, r.Gap+gap, max(r.Iterations, k)
-				break
-			}
-			for end := min(s.MaxIterations, k+8+k/8); k < end && ctx.Err() == nil; k++ {
-				for e, i := range g.Src {
-					j := g.Dst[e]
-					move(e, flow[e]+1.7*(level[i]-level[j])/(1/mass(i)+1/mass(j)))
-				}
-			}
-		}
-		r.Values = append(r.Values, u)
-		if s.KeepFlow {
-			r.Flow = append(r.Flow, flow)
-		}
+	})
+	for _, o := range outcomes {
+		r.Stop, r.Iterations = max(r.Stop, o.Stop), max(r.Iterations, o.Iterations)
+		r.Objective, r.Gap = r.Objective+o.Objective, r.Gap+o.Gap
 	}
 	return r
+}
+
+func (s Settings) start(column int) []float64 {
+	if s.Start == nil {
+		return nil
+	}
+	return s.Start[column]
+}
+
+func serialised(report func(Progress)) func(Progress) {
+	var lock sync.Mutex
+	return func(at Progress) {
+		if report != nil {
+			lock.Lock()
+			defer lock.Unlock()
+			report(at)
+		}
+	}
 }

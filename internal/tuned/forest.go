@@ -1,0 +1,95 @@
+package tuned
+
+import (
+	"math"
+
+	"github.com/graphtv/graphtv/internal/parallel"
+	"github.com/graphtv/graphtv/recondition"
+)
+
+// forestStep minimises the dual exactly over the first inactively nested forest,
+// with the flow on all other edges fixed. On a tree that is the whole solve; in a
+// region with slack to spare it removes the imbalance, however wide the region is.
+func (w *worker) forestStep() {
+	w.makeRoom()
+	w.cold = false
+	w.iterations++
+	edges := w.widestForest()
+	if w.cancelled() {
+		return
+	}
+	for _, e := range edges {
+		w.flow[e] = 0
+	}
+	w.balance(w.flow)
+	// Only differences matter, and a far origin would cost digits.
+	origin, level := w.target[0], w.outflow
+	w.team.For(w.net.Nodes, grain, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			level[i] = w.target[i] - origin - w.outflow[i]/w.net.MassOf(int32(i))
+		}
+	})
+	solver, forest := recondition.NewForestSolver(w.net.Graph), new(recondition.Forest)
+	if err := solver.Root(forest, edges); err != nil {
+		panic(err) // Kruskal's algorithm makes no cycle
+	}
+	solver.Solve(forest, w.net.Lambda, w.net.Mass, level, w.flow)
+	w.makeRoom()
+}
+
+// Slacks are sorted by their exponent and three bits more.
+const (
+	slackShift   = 52 - 3
+	slackBuckets = 512
+)
+
+// widestForest returns, in rising order, the edges of a spanning forest with
+// nearly the most slack: Kruskal's algorithm after a bucket sort.
+func (w *worker) widestForest() []int32 {
+	net := w.net
+	slack := func(e int) int {
+		return int(math.Float64bits(net.Lambda*net.Weight[e]-math.Abs(w.flow[e])) >> slackShift)
+	}
+	tops := make([]int, parallel.Chunks(net.Edges(), 4*grain))
+	key := make([]uint16, net.Edges())
+	w.team.For(net.Edges(), 4*grain, func(lo, hi int) {
+		top := 0
+		for e := lo; e < hi; e++ {
+			key[e] = uint16(slack(e))
+			top = max(top, int(key[e]))
+		}
+		tops[lo/(4*grain)] = top
+	})
+	top := 0
+	for _, t := range tops {
+		top = max(top, t)
+	}
+	bucket := func(key uint16) int { return min(top-int(key), slackBuckets-1) }
+	var next [slackBuckets + 1]int32
+	for _, k := range key {
+		next[bucket(k)+1]++
+	}
+	for b := range slackBuckets {
+		next[b+1] += next[b]
+	}
+	order := make([]int32, net.Edges())
+	for e, k := range key {
+		order[next[bucket(k)]] = int32(e)
+		next[bucket(k)]++
+	}
+
+	const chosen = math.MaxUint16 // no slack has this key
+	w.region.Reset()
+	for _, e := range order {
+		if w.region.Union(net.Src[e], net.Dst[e]) {
+			key[e] = chosen
+		}
+	}
+	count := 0
+	for e, k := range key {
+		if order[count] = int32(e); k == chosen {
+			count++
+		}
+	}
+	return order[:count]
+}
