@@ -107,7 +107,7 @@ func (w *worker) recondition(plan *schedule, stuck bool) bool {
 	before, remaining := w.proof, w.remaining()
 	pauses := float64(w.iterations-plan.forestAt) / plan.forestPause
 	overdue := stuck || pauses >= 32
-	shapeless := before.gap() > 0.05*before.objective && before.slackness > 0
+	shapeless := !w.rounded || before.gap() > 0.05*before.objective && before.slackness > 0
 	if !overdue && (shapeless || remaining < checkCost+surveyCost) {
 		return false
 	}
@@ -117,7 +117,7 @@ func (w *worker) recondition(plan *schedule, stuck bool) bool {
 	// Narrowing also refines precision, so it takes turns with the forest when stuck.
 	refine := stuck && plan.idle%2 == 0 && w.depth < 2
 	switch {
-	case (quicker || refine) && fits && w.depth < maxDepth:
+	case (quicker || refine) && fits && w.rounded && w.depth < maxDepth:
 		w.narrow(s)
 		w.check(true)
 	case overdue || pauses >= 1 && s.routable > 0.8 && remaining > forestCost:

@@ -50,6 +50,7 @@ type worker struct {
 	flow          []float64
 	values        []float64
 	proof         proof     // of values and flow
+	rounded       bool      // the values are flat on the regions
 	cold          bool      // the flow is still zero
 	moved         bool      // the flow has moved since the state held it
 	best          []float64 // earlier values with a lower objective, if bestObjective says so
@@ -146,7 +147,7 @@ func (w *worker) check(reconditioned bool) {
 		w.values, w.best = w.best, w.values
 	}
 	w.round(w.flow, w.values)
-	w.proof = w.prove(w.flow, w.values)
+	w.proof, w.rounded = w.prove(w.flow, w.values), true
 	if w.proof.objective == 0 && w.proof.gap() > 0 {
 		clear(w.flow) // nothing can beat 0, which the zero flow proves
 		w.moved = true
@@ -169,7 +170,7 @@ const looseTolerance = 5e-4
 func (w *worker) tryLevels() {
 	w.levels(w.values)
 	if unrounded := w.prove(w.flow, w.values); unrounded.gap() < w.proof.gap() {
-		w.proof = unrounded
+		w.proof, w.rounded = unrounded, false
 	} else {
 		w.spread(w.values)
 	}
