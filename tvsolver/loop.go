@@ -1,0 +1,70 @@
+package tvsolver
+
+import (
+	"context"
+
+	"github.com/graphtv/graphtv/internal/metric"
+)
+
+// An iterand is the state that every method moves: values, a feasible flow and its outflow.
+type iterand struct {
+	values, flow, outflow []float64
+	metric                metric.Metric
+}
+
+// newIterand starts from a flow, cut to the capacities, or from none.
+func newIterand(j *judge, start []float64) *iterand {
+	x := &iterand{values: j.term.guess(), flow: make([]float64, j.Edges()), outflow: make([]float64, j.Nodes)}
+	for e, flow := range start {
+		x.flow[e] = metric.Clamp(flow, -j.lambda*j.Weight[e], j.lambda*j.Weight[e])
+	}
+	metric.Outflow(x.outflow, j.Graph, x.flow)
+	return x
+}
+
+// A stepper makes iteration k = 1, 2, … of a method.
+type stepper func(k int, reconditioned bool)
+
+// iterate is the loop of every method of the paper, for one column.
+func iterate(ctx context.Context, j *judge, p plan, column int) outcome {
+	x := newIterand(j, p.start(column))
+	var step stepper
+	if p.Method == PDHG {
+		step = newPDHG(ctx, j, p, x)
+	} else {
+		step = newDualGradient(ctx, j, p, x)
+	}
+
+	best, reconditioned := record{judge: j, plan: p}, false
+	for k := 0; ; {
+		p.report(column, k, best.consider(x, k), reconditioned)
+		if status := best.verdict(ctx, k); status != "" {
+			return best.finish(status, k)
+		}
+		// Checks thin out as the run grows, but lengthen it by 1% at most.
+		reconditioned = false
+		for end := min(k+1+min(k/100, 19), p.MaxIterations); k < end && ctx.Err() == nil; k++ {
+			due := p.ReconditionEvery > 0 && k%p.ReconditionEvery == 0 && x.metric.Recondition(x.flow)
+			step(k+1, due)
+			reconditioned = reconditioned || due
+		}
+	}
+}
+
+func newMetric(ctx context.Context, j *judge, p plan, mass []float64) metric.Metric {
+	network := metric.Network{Graph: j.Graph, Lambda: j.lambda, Mass: mass}
+	switch {
+	case p.Preconditioner == None:
+		return metric.None(ctx, network)
+	case p.Preconditioner == Diagonal && p.Method == PDHG:
+		return metric.PockChambolle(network)
+	case p.Preconditioner == Diagonal:
+		return metric.Diagonal(ctx, network)
+	case p.Preconditioner == NestedForest:
+		return metric.NestedForest(ctx, network, p.Threads)
+	case p.Preconditioner == LinearForest:
+		return metric.LinearForest(ctx, network, p.Threads)
+	default:
+		return metric.InactiveForest(ctx, network, p.Threads)
+	}
+}

@@ -1,0 +1,66 @@
+package tvsolver
+
+import (
+	"context"
+
+	"github.com/graphtv/graphtv/internal/metric"
+)
+
+// A record keeps the best point of a run and decides when the run is over.
+type record struct {
+	judge *judge
+	plan  plan
+	best  point
+	// The distance and iteration of the last clear improvement.
+	mark   float64
+	markAt int
+}
+
+// consider certifies the iterand of iteration k and keeps it if it is the best so far.
+func (r *record) consider(x *iterand, k int) certificate {
+	values, c := x.values, r.judge.certify(x.values, x.flow, x.outflow)
+	if r.plan.rounds {
+		flat := r.judge.flatten(x.values, x.flow)
+		if rounded := r.judge.certify(flat, x.flow, x.outflow); rounded.distance() <= c.distance() {
+			values, c = flat, rounded
+		}
+	}
+	if r.best.values == nil || c.meets(r.plan.Tol) || c.distance() < r.best.distance() {
+		r.best = point{append(r.best.values[:0], values...), append(r.best.flow[:0], x.flow...), c}
+	}
+	if r.mark == 0 || c.distance() < 0.999*r.mark {
+		r.mark, r.markAt = c.distance(), k
+	}
+	return c
+}
+
+// verdict returns the status to end with after k iterations, or "" to go on.
+func (r *record) verdict(ctx context.Context, k int) Status {
+	const patience = 5000 // momentum makes long plateaus
+	switch {
+	case r.best.meets(r.plan.Tol):
+		return Solved
+	case ctx.Err() != nil:
+		return TimeLimit
+	case k >= r.plan.MaxIterations:
+		return IterationLimit
+	case k-r.markAt > max(patience, r.markAt) || !finite(r.best.objective):
+		return Stalled
+	}
+	return ""
+}
+
+// finish returns the best point, with exactly flat regions if they pass as well.
+func (r *record) finish(status Status, iterations int) outcome {
+	outflow := make([]float64, r.judge.Nodes)
+	metric.Outflow(outflow, r.judge.Graph, r.best.flow)
+	flat := r.judge.flatten(r.best.values, r.best.flow)
+	c := r.judge.certify(flat, r.best.flow, outflow)
+	if c.meets(r.plan.Tol) {
+		status = Solved
+	}
+	if c.meets(r.plan.Tol) || status != Solved && c.distance() <= r.best.distance() {
+		r.best.values, r.best.certificate = flat, c
+	}
+	return outcome{r.best, status, iterations}
+}

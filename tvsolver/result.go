@@ -1,0 +1,66 @@
+package tvsolver
+
+import "slices"
+
+// A Status says why a solve ended.
+type Status string
+
+// The statuses.
+const (
+	Solved         Status = "solved"          // the relative gap, or else the residual, is at most Tol
+	IterationLimit Status = "iteration_limit" // MaxIterations ran out
+	TimeLimit      Status = "time_limit"      // the context's deadline passed
+	Stalled        Status = "stalled"         // progress ended short of Tol, as rounding error makes it
+)
+
+// A Result holds the best values found and their proof.
+type Result struct {
+	Status Status      // the worst of the columns
+	Values [][]float64 // a slice for each column
+	// Flow is the dual point of each column, if Settings.KeepFlow asked for it.
+	// It runs from Src to Dst and is at most Lambda·Weight in size.
+	Flow [][]float64
+	// Objective is summed over the columns and exceeds the optimum by at most Gap.
+	// RelativeGap is Gap/|Objective|. Both gaps are +Inf if the data term has no finite dual.
+	Objective, Gap, RelativeGap float64
+	// Residual stands in for an infinite gap, and is 0 otherwise. It is the larger
+	// relative violation of the two optimality conditions: that the data term's
+	// gradient cancels the outflow, and that each edge across a jump is full.
+	// It vanishes at the optimum, but bounds nothing.
+	Residual   float64
+	Iterations int // the most that a column took
+
+	// What ran. The Preconditioner is Auto for the tuned solver, and
+	// ReconditionEvery is 0 unless it is InactiveForest.
+	Method           Method
+	Preconditioner   Preconditioner
+	ReconditionEvery int
+}
+
+// Progress describes a column after a check, in the terms of [Result].
+type Progress struct {
+	Column, Iteration                     int
+	Objective, Gap, RelativeGap, Residual float64
+	Reconditioned                         bool // forests were rebuilt since the last check
+}
+
+// An outcome is the end of one column's solve.
+type outcome struct {
+	point
+	status     Status
+	iterations int
+}
+
+// add appends a column.
+func (r *Result) add(o outcome, keepFlow bool) {
+	r.Values = append(r.Values, o.values)
+	if keepFlow {
+		r.Flow = append(r.Flow, o.flow)
+	}
+	order := []Status{Solved, Stalled, IterationLimit, TimeLimit}
+	if slices.Index(order, o.status) > slices.Index(order, r.Status) {
+		r.Status = o.status
+	}
+	r.Objective, r.Gap = r.Objective+o.objective, r.Gap+o.gap
+	r.Residual, r.Iterations = max(r.Residual, o.residual), max(r.Iterations, o.iterations)
+}

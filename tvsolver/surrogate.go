@@ -1,0 +1,87 @@
+package tvsolver
+
+import (
+	"slices"
+
+	"github.com/graphtv/graphtv/graph"
+	"github.com/graphtv/graphtv/internal/metric"
+	"github.com/graphtv/graphtv/internal/tuned"
+)
+
+// A surrogate is a plain denoising problem whose solution leads to that of a quadraticTerm.
+//
+//   - Bounds: clipping the unbounded solution is exact.
+//   - An l1 penalty, with equal weights: so is soft thresholding.
+//   - An l1 penalty, with unequal weights: it is the TV of an edge from every
+//     node to a ground node, which a huge mass holds at 0.
+type surrogate struct {
+	tuned.Problem
+	term     *quadraticTerm
+	grounded bool // the last node is the ground
+}
+
+func newSurrogate(j *judge, t *quadraticTerm) *surrogate {
+	s := &surrogate{term: t}
+	g, values, mass := j.Graph, t.values, t.weights
+	if t.penalty.l1 > 0 && mass != nil && slices.Min(mass) < slices.Max(mass) {
+		total := 0.0
+		for _, m := range mass {
+			total += m
+		}
+		s.grounded = true
+		g, values, mass = withGround(g, t.penalty.l1/j.lambda), slices.Concat(values, []float64{0}), slices.Concat(mass, []float64{1e12 * total})
+	}
+	s.Problem = tuned.Problem{Graph: g, Lambda: j.lambda, Values: [][]float64{values}, Mass: mass}
+	return s
+}
+
+// withGround returns g with one more node, joined to every other by the given weight.
+func withGround(g *graph.Graph, weight float64) *graph.Graph {
+	m := g.Edges() + g.Nodes
+	h := &graph.Graph{Nodes: g.Nodes + 1, Src: make([]int32, 0, m), Dst: make([]int32, 0, m), Weight: make([]float64, 0, m)}
+	e := 0
+	for i := range int32(g.Nodes) {
+		for ; e < g.Edges() && g.Src[e] == i; e++ {
+			h.Src, h.Dst, h.Weight = append(h.Src, i), append(h.Dst, g.Dst[e]), append(h.Weight, g.Weight[e])
+		}
+		h.Src, h.Dst, h.Weight = append(h.Src, i), append(h.Dst, int32(g.Nodes)), append(h.Weight, weight)
+	}
+	return h
+}
+
+// extend returns the surrogate's flow for a flow of the true problem.
+func (s *surrogate) extend(x *iterand) []float64 {
+	if !s.grounded {
+		return x.flow
+	}
+	flow, rest, l1 := make([]float64, s.Graph.Edges()), x.flow, s.term.penalty.l1
+	for e, i := range s.Graph.Src {
+		if int(s.Graph.Dst[e]) == len(x.values) {
+			flow[e] = metric.Clamp(s.Mass[i]*s.Values[0][i]-x.outflow[i], -l1, l1)
+		} else {
+			flow[e], rest = rest[0], rest[1:]
+		}
+	}
+	return flow
+}
+
+// restrict sets x to the values and flow of the true problem for those of the surrogate.
+func (s *surrogate) restrict(x *iterand, values, flow []float64) {
+	t, n := s.term, len(x.values)
+	x.flow = x.flow[:0]
+	for e, dst := range s.Graph.Dst {
+		if int(dst) < n {
+			x.flow = append(x.flow, flow[e])
+		}
+	}
+	for i, u := range values[:n] {
+		switch {
+		case !s.grounded:
+			x.values[i] = t.penalty.shrink(u, t.weight(i))
+		case u == values[n]:
+			x.values[i] = t.penalty.clip(0)
+		default:
+			x.values[i] = t.penalty.clip(u)
+		}
+	}
+}
