@@ -22,6 +22,9 @@ type Sample struct {
 // A Trace gathers the samples of a job's solves. It thins them as they grow, so
 // its size is bounded. The zero value is ready for use.
 type Trace struct {
+	// Residuals says that the problem has no gap, and the samples hold a residual in its place.
+	Residuals bool
+
 	curves [][]Sample  // one for each solve of a column
 	open   map[int]int // from a column to its latest curve
 	size   int
@@ -40,7 +43,7 @@ func (t *Trace) Add(column int, s Sample) {
 		return
 	}
 	at, ok := t.open[column]
-	if !ok || s.Iteration < last(t.curves[at]).Iteration {
+	if !ok || s.Iteration == 0 || s.Iteration < last(t.curves[at]).Iteration {
 		if len(t.curves) == maxCurves {
 			delete(t.open, column)
 			return
@@ -83,6 +86,9 @@ func (t *Trace) thin() {
 // it is 0, the tolerance.
 func (t *Trace) Plot(tol float64) (*plot.Plot, error) {
 	p := Panel("Convergence", "seconds", "relative gap")
+	if t.Residuals {
+		p.Y.Label.Text = "residual"
+	}
 	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decades)
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, 1e-6, 0.1, 1
 	var marks plotter.XYs
@@ -120,7 +126,7 @@ func addCurve(p *plot.Plot, points plotter.XYs, inLegend bool) error {
 	end.XYs, end.GlyphStyle = points[len(points)-1:], draw.GlyphStyle{Color: Colour(0), Radius: 1.5, Shape: draw.CircleGlyph{}}
 	p.Add(line, end)
 	if inLegend {
-		p.Legend.Add("gap", line)
+		p.Legend.Add(p.Y.Label.Text, line)
 	}
 	return nil
 }

@@ -62,14 +62,20 @@ func clamp(x, most float64) float64 {
 
 // solverProgress takes the share of the wanted digits that the gap proves as the fraction done.
 func (m *monitor) solverProgress(at tvsolver.Progress) {
+	event, distance, noGap := Event{Iteration: at.Iteration}, at.Residual, math.IsInf(at.Gap, 1)
+	if !noGap {
+		event.RelativeGap, distance = at.RelativeGap, at.RelativeGap
+	}
 	if m.tracing {
 		m.mutex.Lock()
+		m.trace.Residuals = noGap
 		m.trace.Add(at.Column, chart.Sample{
-			Seconds: time.Since(m.origin).Seconds(), Iteration: at.Iteration, Gap: at.RelativeGap, Reconditioned: at.Reconditioned,
+			Seconds: time.Since(m.origin).Seconds(), Iteration: at.Iteration, Gap: distance, Reconditioned: at.Reconditioned,
 		})
 		m.mutex.Unlock()
 	}
-	m.progress(Event{Iteration: at.Iteration, RelativeGap: at.RelativeGap, Fraction: math.Log(at.RelativeGap) / math.Log(m.target)})
+	event.Fraction = math.Log(distance) / math.Log(m.target)
+	m.progress(event)
 }
 
 // convergence draws the gap against time.
