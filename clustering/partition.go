@@ -1,0 +1,132 @@
+package clustering
+
+import "math"
+
+// An objective is cost(cut) · (1 + shortfall) / evenness^balance, for k clusters.
+type objective struct {
+	k       int
+	balance float64
+}
+
+const (
+	// linearCost is the slope of the cost at large cuts.
+	linearCost = 8
+	// A cluster or component is small under 1/smallFactor of the mean cluster.
+	smallFactor = 10
+	// leastCut stands in for smaller cuts, so that evenness decides between partitions that cut nothing.
+	leastCut = 1e-12
+)
+
+// A partition is a clustering of one level, with the sums that give its objective.
+type partition struct {
+	*level
+	objective
+	cluster   []int32
+	size      []int32
+	share     []float64 // each cluster's volume
+	squares   float64   // Σ share²
+	shortfall float64   // Σ lack(share)
+	cut       float64
+}
+
+// partition takes over cluster, a cluster for each node of l.
+func (o objective) partition(l *level, cluster []int32) *partition {
+	p := &partition{level: l, objective: o, cluster: cluster, size: make([]int32, o.k), share: make([]float64, o.k)}
+	for i, c := range cluster {
+		p.size[c]++
+		p.share[c] += l.volume[i]
+		for _, link := range l.links(int32(i)) {
+			if cluster[link.node] != c {
+				p.cut += float64(link.weight) / 2
+			}
+		}
+	}
+	for _, share := range p.share {
+		p.squares += share * share
+		p.shortfall += o.lack(share)
+	}
+	return p
+}
+
+// lack is a cluster's part of the shortfall: 0 unless it is small, and 1/k at volume 0.
+func (o objective) lack(share float64) float64 {
+	if missing := 1 - smallFactor*float64(o.k)*share; missing > 0 {
+		return missing * missing / float64(o.k)
+	}
+	return 0
+}
+
+// entropy is the logarithm of the effective number of clusters, kept above 0.
+func (p *partition) entropy() float64 { return max(-math.Log(p.squares), 1e-12) }
+
+func (p *partition) evenness() float64 {
+	if p.k == 1 {
+		return 1
+	}
+	return min(1, p.entropy()/math.Log(float64(p.k)))
+}
+
+// cost returns what the objective makes of the cut, and its derivative.
+func (p *partition) cost() (cost, slope float64) {
+	cut := max(p.cut, leastCut)
+	root := math.Sqrt(math.Sqrt(cut))
+	return root + linearCost*cut, root/(4*cut) + linearCost
+}
+
+func (p *partition) value() float64 {
+	cost, _ := p.cost()
+	return cost * (1 + p.shortfall) / math.Pow(p.evenness(), p.balance)
+}
+
+// prices give, to first order, the cut that a unit of a partition's sums is worth.
+type prices struct{ squares, shortfall float64 }
+
+func (p *partition) prices() prices {
+	cost, slope := p.cost()
+	return prices{p.balance * cost / (slope * p.squares * p.entropy()), cost / (slope * (1 + p.shortfall))}
+}
+
+// growth returns how much the sums rise when cluster c gains a volume.
+func (p *partition) growth(c int32, volume float64) (squares, shortfall float64) {
+	share := p.share[c]
+	return volume * (2*share + volume), p.lack(share+volume) - p.lack(share)
+}
+
+// charge returns the cut that is as bad as cluster c gaining a volume.
+func (p *partition) charge(at prices, c int32, volume float64) float64 {
+	squares, shortfall := p.growth(c, volume)
+	return at.squares*squares + at.shortfall*shortfall
+}
+
+// move puts node i in cluster to, which lowers the cut by saving.
+func (p *partition) move(i, to int32, saving float64) {
+	p.resize(p.cluster[i], -1, -p.volume[i])
+	p.resize(to, 1, p.volume[i])
+	p.cluster[i] = to
+	p.cut -= saving
+}
+
+func (p *partition) resize(c, nodes int32, volume float64) {
+	squares, shortfall := p.growth(c, volume)
+	p.squares += squares
+	p.shortfall += shortfall
+	p.size[c] += nodes
+	p.share[c] += volume
+}
+
+// assign puts node i in cluster to.
+func (p *partition) assign(i, to int32) {
+	from, saving := p.cluster[i], 0.0
+	if from == to {
+		return
+	}
+	for _, link := range p.links(i) {
+		switch p.cluster[link.node] {
+		case to:
+			saving += float64(link.weight)
+		case from:
+			saving -= float64(link.weight)
+		}
+	}
+	p.move(i, to, saving)
+}

@@ -1,0 +1,54 @@
+package clustering
+
+import (
+	"cmp"
+	"slices"
+)
+
+// fill writes p into the result for a graph of total nodes, of which p's node i is nodes[i].
+func (r *Result) fill(p *partition, nodes []int32, total int) {
+	r.Objective, r.Cut, r.Evenness, r.Shortfall = p.value(), p.cut, p.evenness(), max(0, p.shortfall)
+	size := slices.Clone(p.size)
+	smallest := slices.Index(size, slices.Min(size))
+	size[smallest] += int32(r.SetAside)
+	number := ranks(size, p.cluster)
+	r.Cluster, r.Confidence = slices.Repeat([]int32{number[smallest]}, total), make([]float64, total)
+	for i, chance := range p.staying(p.staying(slices.Repeat([]float64{1}, len(nodes)))) {
+		r.Cluster[nodes[i]], r.Confidence[nodes[i]] = number[p.cluster[i]], chance
+	}
+}
+
+// ranks numbers the clusters by falling size, and equal ones by their first node.
+func ranks(size, cluster []int32) []int32 {
+	order, seen := make([]int32, 0, len(size)), make([]bool, len(size))
+	for _, c := range cluster {
+		if !seen[c] {
+			order, seen[c] = append(order, c), true
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(size[b], size[a]) })
+	number := make([]int32, len(size))
+	for rank, c := range order {
+		number[c] = int32(rank)
+	}
+	return number
+}
+
+// staying takes each node's chance that a random walk stays in its cluster for
+// some steps, and returns the chance for one step more.
+func (p *partition) staying(chance []float64) []float64 {
+	longer := make([]float64, len(chance))
+	for i, c := range p.cluster {
+		var inside, degree float64
+		for _, link := range p.links(int32(i)) {
+			degree += float64(link.weight)
+			if p.cluster[link.node] == c {
+				inside += float64(link.weight) * chance[link.node]
+			}
+		}
+		if degree > 0 {
+			longer[i] = inside / degree
+		}
+	}
+	return longer
+}

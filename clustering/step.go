@@ -1,0 +1,103 @@
+package clustering
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/graphtv/graphtv/tvsolver"
+)
+
+// descend takes TV steps on p until no length of step gains any more.
+func (s *search) descend(p *partition, result *Result) error {
+	const mostSteps, leastGain, ownLimit = 8, 1e-4, 2000
+	lengths := []float64{30, 8}
+	if s.Lambda != nil {
+		lengths = []float64{*s.Lambda}
+	}
+	if lengths[0] == 0 {
+		return nil
+	}
+	solver := s.Solver
+	solver.Tol, solver.MaxIterations = cmp.Or(solver.Tol, 1e-3), cmp.Or(solver.MaxIterations, ownLimit)
+	solver.Start, solver.KeepFlow = nil, false
+	for turn, idle := 0, 0; turn < mostSteps && idle < len(lengths); turn++ {
+		b := p.border(s.ctx)
+		if len(b.nodes) == 0 {
+			break
+		}
+		lambda, before := lengths[turn%len(lengths)], p.value()
+		solved, err := tvsolver.Solve(s.ctx, b.problem(p, lambda), solver)
+		if err != nil {
+			return err
+		}
+		// A rough solve still gives a sound step, so only the caller's own limit is news.
+		if solved.Status == tvsolver.IterationLimit && s.Solver.MaxIterations > 0 {
+			result.Status = solved.Status
+		}
+		b.round(s.ctx, p, solved.Values[0])
+		result.Steps = append(result.Steps, Step{
+			Lambda: lambda, Before: before, After: p.value(), RelativeGap: solved.RelativeGap,
+			Iterations: solved.Iterations, Method: solved.Method, Preconditioner: solved.Preconditioner,
+		})
+		if idle++; p.value() < (1-leastGain)*before {
+			idle = 0
+		}
+	}
+	return nil
+}
+
+// round splits each pair's nodes at the best threshold on their values.
+func (b border) round(ctx context.Context, p *partition, values []float64) {
+	type valued struct {
+		node  int32
+		value float64
+	}
+	var pairs [][2]int32
+	members := map[[2]int32][]valued{}
+	for at, pair := range b.pairs {
+		if members[pair] == nil {
+			pairs = append(pairs, pair)
+		}
+		members[pair] = append(members[pair], valued{b.nodes[at], values[at]})
+	}
+	for _, pair := range pairs {
+		if ctx.Err() != nil {
+			return
+		}
+		slices.SortFunc(members[pair], func(a, b valued) int {
+			return cmp.Or(cmp.Compare(b.value, a.value), cmp.Compare(a.node, b.node))
+		})
+		nodes := make([]int32, len(members[pair]))
+		for at, member := range members[pair] {
+			nodes[at] = member.node
+		}
+		p.splitBest(nodes, pair[0], pair[1])
+	}
+}
+
+// splitBest puts the first of the nodes in cluster high and the rest in low, at
+// the place that gives the lowest objective. If none lowers it, nothing changes.
+func (p *partition) splitBest(nodes []int32, low, high int32) {
+	best, lowest := -1, p.value()*(1-1e-9)
+	was := make([]int32, len(nodes))
+	for at, i := range nodes {
+		was[at] = p.cluster[i]
+		p.assign(i, low)
+	}
+	for count := 0; count <= len(nodes); count++ {
+		if count > 0 {
+			p.assign(nodes[count-1], high)
+		}
+		if value := p.value(); value < lowest && p.size[low] > 0 && p.size[high] > 0 {
+			best, lowest = count, value
+		}
+	}
+	for at, i := range nodes {
+		if best < 0 {
+			p.assign(i, was[at])
+		} else if at >= best {
+			p.assign(i, low)
+		}
+	}
+}
