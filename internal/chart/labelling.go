@@ -19,7 +19,7 @@ type Class struct {
 // Labelling draws the sizes of the classes and the confidence of the inferred nodes.
 func Labelling(classes []Class, confidences []float32) (Figure, error) {
 	sizes, err := classSizes(classes)
-	return Figure{sizes, confidenceHistogram(confidences)}, err
+	return Figure{sizes, confidenceHistogram("Confidence of the inferred labels", "chance that the label is right", confidences)}, err
 }
 
 func classSizes(classes []Class) (*plot.Plot, error) {
@@ -53,7 +53,7 @@ func classSizes(classes []Class) (*plot.Plot, error) {
 	return p, nil
 }
 
-func confidenceHistogram(confidences []float32) *plot.Plot {
+func confidenceHistogram[F float32 | float64](title, meaning string, confidences []F) *plot.Plot {
 	const count = 20
 	bins := make([]plotter.HistogramBin, count)
 	for b := range bins {
@@ -62,7 +62,7 @@ func confidenceHistogram(confidences []float32) *plot.Plot {
 	for _, confidence := range confidences {
 		bins[min(int(confidence*count), count-1)].Weight++
 	}
-	p := Panel("Confidence of the inferred labels", "chance that the label is right", "nodes")
+	p := Panel(title, meaning, "nodes")
 	p.Add(&plotter.Histogram{Bins: bins, Width: 1.0 / count, FillColor: Colour(0), LineStyle: plotter.DefaultLineStyle})
 	p.Y.Min, p.Y.Max = 0, max(p.Y.Max, 1)
 	return p

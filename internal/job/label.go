@@ -31,6 +31,7 @@ class. Give --labels, --scores or both.`,
 			{Name: "labels", Help: "the known labels: node, label and optionally weight"},
 			{Name: "scores", Help: "another model's probabilities: node and score_<class> for each class"},
 			nodesInput,
+			pointsInput,
 		},
 		Solves: true,
 		tol:    1e-2,
@@ -49,6 +50,7 @@ type labelOptions struct {
 	votes      bool
 	fresh      bool
 	maxClasses int
+	points     pointsOptions
 }
 
 func (o *labelOptions) declare(flags *pflag.FlagSet) {
@@ -67,6 +69,7 @@ func (o *labelOptions) declare(flags *pflag.FlagSet) {
 	flags.Var(labelCount(&s.Rounds, 100), "rounds", "run `N` rounds of self-training, or auto")
 	flags.Var(labelCount(&s.Folds, 5), "folds", "hold out `N` fifths of the seeds in turn, to tune and to estimate accuracy, or auto")
 	flags.BoolVar(&o.fresh, "fresh", false, "in the plugin, reuse nothing from earlier jobs on the graph")
+	o.points.declare(flags)
 }
 
 // A labelChoice is a number, or auto, which leaves it nil.
@@ -114,7 +117,7 @@ func (o *labelOptions) run(ctx context.Context, r *run) (array.RecordReader, err
 	settings.Progress = func(stage string, done float64) { r.progress(Event{Stage: stage, Fraction: done}) }
 	settings.Solver.Progress = nil
 
-	keeper, key := r.env.Tables["edges"], labelMemoKey(r.flags, in)
+	keeper, key := r.graphTable(), labelMemoKey(r.flags, in)
 	if keeper.keeping() && !o.fresh {
 		settings.Memo, _ = recall[*transductive.Memo](keeper, labelSlot, key)
 		settings.KeepMemo = true
@@ -137,7 +140,7 @@ const labelSlot = "labelling"
 // labelMemoKey spells all that must be the same for earlier work to be of use.
 func labelMemoKey(flags *pflag.FlagSet, in labelInput) string {
 	var key strings.Builder
-	for _, name := range []string{"alpha", "balance", "rounds", "lambda", "folds", "class-sizes", "top", "seed", "tol", "max-iterations", "method", "preconditioner", "recondition-every"} {
+	for _, name := range []string{"alpha", "balance", "rounds", "lambda", "folds", "class-sizes", "top", "seed", "tol", "max-iterations", "method", "preconditioner", "recondition-every", "neighbours", "metric", "recall"} {
 		fmt.Fprintf(&key, "%q", flags.Lookup(name).Value)
 	}
 	for class := range in.classes.Len() {

@@ -48,7 +48,7 @@ func (o *labelOptions) read(ctx context.Context, r *run) (in labelInput, err err
 	if in.problem.Sizes, err = labelSizes(o.sizes, in.classes); err != nil {
 		return in, err
 	}
-	edges, err := r.edges(ctx)
+	edges, err := o.points.graph(ctx, r)
 	if err != nil {
 		return in, err
 	}

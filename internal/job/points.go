@@ -1,0 +1,123 @@
+package job
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/graphtv/graphtv/internal/fault"
+	"github.com/graphtv/graphtv/internal/knn"
+	"github.com/graphtv/graphtv/internal/table"
+)
+
+const pointsColumns = "node, and numeric columns or one list column"
+
+var pointsInput = Input{Name: "points", Help: "vectors to join into a graph, in place of --edges: " + pointsColumns, Replaces: "edges"}
+
+// pointsOptions say how a table of points becomes a graph.
+type pointsOptions struct {
+	neighbours int
+	metric     string
+	recall     float64
+}
+
+// declare adds the options to a task that lists pointsInput.
+func (o *pointsOptions) declare(flags *pflag.FlagSet) {
+	const prefix = "with --points, "
+	o.declareCount(flags, "neighbours", prefix)
+	o.declareSearch(flags, prefix)
+}
+
+func (o *pointsOptions) declareCount(flags *pflag.FlagSet, name, prefix string) {
+	o.neighbours = 10
+	countFlag(flags, &o.neighbours, name, 1, math.MaxInt32, prefix+"join each point to its `K` nearest")
+}
+
+func (o *pointsOptions) declareSearch(flags *pflag.FlagSet, prefix string) {
+	o.recall = knn.DefaultRecall
+	choiceFlag(flags, &o.metric, "metric", prefix+"the distance", string(knn.Euclidean), string(knn.Cosine))
+	numberFlag(flags, &o.recall, "recall", "a number above 0 and at most 1", func(x float64) bool { return x > 0 && x <= 1 },
+		prefix+"find at least the share `X` of the true neighbours; 1 is exact")
+}
+
+// graph returns the graph of the edges table or else of the points table, which
+// concurrent jobs may share.
+func (o *pointsOptions) graph(ctx context.Context, r *run) (*table.Edges, error) {
+	if !r.has("points") {
+		for _, option := range []string{"neighbours", "metric", "recall"} {
+			if r.given(option) {
+				return nil, fault.Inputf("--%s applies to --points, and the graph is given by --edges", option)
+			}
+		}
+		return r.edges(ctx)
+	}
+	found, err := o.search(ctx, r, "neighbours", func() { r.progress(Event{Stage: "neighbours"}) })
+	if err != nil {
+		return nil, err
+	}
+	return &table.Edges{IDs: found.points.IDs, Graph: found.Graph, Notes: slices.Clip(found.points.Notes)}, nil
+}
+
+// graphTable returns the table that the graph comes from.
+func (r *run) graphTable() *Table { return cmp.Or(r.env.Tables["edges"], r.env.Tables["points"]) }
+
+// A neighbourGraph is what a search leaves with its table.
+type neighbourGraph struct {
+	*knn.Result
+	points table.Points // without the data
+}
+
+// search returns the neighbour graph of the points table and describes it in the
+// report, under count for the number of neighbours. It calls begin between
+// reading and searching, unless an earlier job has done both.
+func (o *pointsOptions) search(ctx context.Context, r *run, count string, begin func()) (neighbourGraph, error) {
+	key := [...]any{*o, r.seed, r.columns.Node, r.columns.Points}
+	found, err := cached(ctx, r.env.Tables["points"], "neighbour graph", key, func(ctx context.Context) (neighbourGraph, int64, error) {
+		points, err := read(ctx, r, "points", table.ReadPoints)
+		if err != nil {
+			return neighbourGraph{}, 0, err
+		}
+		begin()
+		result, err := knn.Build(ctx, knn.Points{Dims: points.Dims, Data: points.Data}, knn.Settings{
+			K: o.neighbours, Metric: knn.Metric(o.metric), Recall: o.recall, Seed: r.seed, Threads: r.threads,
+			Progress: func(recall float64) { r.progress(Event{Fraction: recall / o.recall}) },
+		})
+		if err != nil {
+			return neighbourGraph{}, 0, err
+		}
+		points.Data = nil
+		edges := table.Edges{IDs: points.IDs, Graph: result.Graph}
+		return neighbourGraph{result, *points}, edges.Bytes(), nil
+	})
+	if err != nil {
+		return found, err
+	}
+	if found.K == 0 {
+		return found, fault.Inputf("%s: a graph needs 2 points or more, and under the %s metric this has %d",
+			r.env.Tables["points"].name, o.metric, found.Graph.Nodes-found.Zeros)
+	}
+	o.describe(r, count, found)
+	return found, nil
+}
+
+func (o *pointsOptions) describe(r *run, count string, found neighbourGraph) {
+	r.used(count, found.K)
+	r.used("metric", o.metric)
+	r.used("recall", o.recall)
+	r.field("points", object{
+		{"dimensions", found.points.Dims}, {"exact", found.Exact}, {"recall", found.Recall},
+		{"duplicates", found.Duplicates}, {"zero_vectors", found.Zeros},
+	})
+	if found.K < o.neighbours {
+		r.note("there are too few points for %d neighbours each; all are joined", o.neighbours)
+	}
+	if found.Duplicates > 0 {
+		r.note("points that repeat another, and so are its nearest neighbours: %d", found.Duplicates)
+	}
+	if found.Zeros > 0 {
+		r.note("zero vectors, which have no direction and get no edges: %d", found.Zeros)
+	}
+}
