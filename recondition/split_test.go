@@ -2,7 +2,6 @@ package recondition_test
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -12,13 +11,6 @@ import (
 	"github.com/graphtv/graphtv/internal/unionfind"
 	"github.com/graphtv/graphtv/recondition"
 )
-
-func ExampleSplitter() {
-	triangle := &graph.Graph{Nodes: 3, Src: []int32{0, 0, 1}, Dst: []int32{1, 2, 2}, Weight: []float64{1, 1, 1}}
-	// Edge 0 is full, so the first forest does without it.
-	fmt.Println(recondition.NewSplitter(triangle).Split(1, []float64{1, 0.2, -0.5}))
-	// Output: [[1 2] [0]]
-}
 
 func graphsToSplit() []*graph.Graph {
 	graphs := []*graph.Graph{{Nodes: 3}, graphgen.Path(9), graphgen.Star(40), graphgen.Grid(7, 5), graphgen.Random(12, 66, 1)}

@@ -29,7 +29,7 @@ type pdhg struct {
 
 func newPDHG(ctx context.Context, j *judge, p plan, x *iterand) stepper {
 	stiffness := j.term.stiffness()
-	shape := stiffness
+	shape := filled(j.Nodes, 1)
 	if p.Preconditioner == Diagonal {
 		shape = withoutZeros(j.Degrees())
 	}
