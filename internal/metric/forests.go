@@ -9,7 +9,7 @@ import (
 )
 
 // blocks is the metric L·Σ ∇ₗ·mass⁻¹·∇ₗᵀ of a partition into L forests, the
-// paper's equation 19. Its step is one TV problem on each forest.
+// paper's section 3. Its step is one TV problem on each forest.
 type blocks struct {
 	Network
 	ctx      context.Context // a step skips the forests left when it ends
