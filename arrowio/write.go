@@ -87,7 +87,8 @@ func encode(ctx context.Context, out io.Writer, f format, records array.RecordRe
 	counter := &position{Writer: out}
 	w, err := newWriter(counter, f, schema, options)
 	for err == nil && records.Next() {
-		if err = ctx.Err(); err == nil {
+		// Arrow's writer panics on an empty slice of a binary column.
+		if err = ctx.Err(); err == nil && records.Record().NumRows() > 0 {
 			err = w.Write(records.Record())
 		}
 	}

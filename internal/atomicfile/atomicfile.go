@@ -20,7 +20,7 @@ import (
 // A symbolic link is followed, and the old file's permissions are kept. A
 // device or a pipe cannot be replaced, so it is written to directly.
 func Write(ctx context.Context, path string, fill func(io.Writer) error) error {
-	target := resolve(path)
+	target := Resolve(path)
 	var err error
 	if old, statErr := os.Stat(path); statErr == nil && !old.Mode().IsRegular() {
 		err = writeThrough(ctx, path, fill)
@@ -35,8 +35,8 @@ func Write(ctx context.Context, path string, fill func(io.Writer) error) error {
 	return err
 }
 
-// resolve follows symbolic links, even to a file that does not exist yet.
-func resolve(path string) string {
+// Resolve follows symbolic links, even to a file that does not exist yet.
+func Resolve(path string) string {
 	for range 40 {
 		link, err := os.Readlink(path)
 		if err != nil {

@@ -22,7 +22,7 @@ func Check(output string, inputs ...string) error {
 	case err == nil && !old.Mode().IsRegular():
 		return nil
 	}
-	target := resolve(output)
+	target := Resolve(output)
 	if folder, err := os.Stat(filepath.Dir(target)); err != nil || !folder.IsDir() {
 		return fault.Inputf("cannot write %s: the folder %s does not exist", output, filepath.Dir(target))
 	}

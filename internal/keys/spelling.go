@@ -34,9 +34,10 @@ func parseInteger(text string, bias uint64) (number uint64, ok bool) {
 	return number + bias, number <= math.MaxUint64-bias
 }
 
-// cutZeros splits a whole float such as "7.0" into "7" and ".0".
+// cutZeros splits a whole float such as "7.0" into "7" and ".0". It leaves
+// "7.000" alone, which may mean seven thousand.
 func cutZeros(text string) (digits, suffix string) {
-	if point := strings.IndexAny(text, ".,"); point > 0 && strings.Trim(text[point+1:], "0") == "" && (text[point] == '.' || len(text)-point != 4) {
+	if point := strings.IndexAny(text, ".,"); point > 0 && strings.Trim(text[point+1:], "0") == "" && len(text)-point != 4 {
 		return text[:point], text[point:]
 	}
 	return text, ""
@@ -139,6 +140,8 @@ func exactBelow(float arrow.Type) float64 {
 // spellings returns the ways in which key i may appear among strings, the usual one first.
 func (s *Set) spellings(i int) []string {
 	switch {
+	case s.numeric && s.inferred:
+		return []string{s.Text(i), s.digits(i)}
 	case s.numeric && s.typ.ID() != arrow.BOOL:
 		return []string{s.digits(i), s.Text(i)}
 	case s.uuid:

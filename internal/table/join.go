@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/graphtv/graphtv/graph"
 	"github.com/graphtv/graphtv/internal/budget"
 	"github.com/graphtv/graphtv/internal/columns"
@@ -51,6 +49,7 @@ func (e *Edges) Join(ctx context.Context, tables ...*Refs) (*Edges, error) {
 	joined := *e
 	joined.Notes = slices.Clone(e.Notes)
 	var moved []int32 // the new numbers of e's nodes; nil while they are the old ones
+	inOrder := true   // whether the new numbers sort as the old ones did
 	for t, r := range tables {
 		u, err := r.meet(e.IDs)
 		if err == nil && joined.IDs != e.IDs {
@@ -63,6 +62,7 @@ func (e *Edges) Join(ctx context.Context, tables ...*Refs) (*Edges, error) {
 			keys.Renumber(earlier.Node, u.Base)
 		}
 		keys.Renumber(r.Node, u.Other)
+		inOrder = inOrder && slices.IsSorted(u.Base) && slices.IsSorted(u.Other)
 		keys.Renumber(moved, u.Base)
 		if moved == nil {
 			moved = u.Base
@@ -73,7 +73,9 @@ func (e *Edges) Join(ctx context.Context, tables ...*Refs) (*Edges, error) {
 		joined.IDs, joined.Notes = u.Set, append(joined.Notes, r.scan.notes...)
 	}
 	for _, r := range tables {
-		r.sort()
+		if !inOrder {
+			r.sort()
+		}
 		r.scan, r.ids, r.sort = nil, nil, nil
 	}
 	joined.Isolated += joined.IDs.Len() - e.IDs.Len()
@@ -81,45 +83,6 @@ func (e *Edges) Join(ctx context.Context, tables ...*Refs) (*Edges, error) {
 		return nil, err
 	}
 	return &joined, ctx.Err()
-}
-
-// meet unites the table's ids with the graph's, and objects if they hardly overlap.
-func (r *Refs) meet(ids *keys.Set) (keys.Union, error) {
-	u, err := ids.Extend(r.ids.set)
-	if !r.evidence || len(r.Node) == 0 {
-		return u, err
-	}
-	known := func(key int32) bool { _, ok := ids.Find(r.ids.set.Text(int(key))); return ok }
-	if err == nil {
-		if u.Len() == ids.Len() {
-			return u, nil
-		}
-		known = func(key int32) bool { return int(u.Other[key]) < ids.Len() }
-		if u.Base != nil {
-			inGraph := make([]bool, u.Len())
-			for _, i := range u.Base {
-				inGraph[i] = true
-			}
-			known = func(key int32) bool { return inGraph[u.Other[key]] }
-		}
-	}
-	matched, stranger := 0, int32(-1)
-	for _, key := range r.Node {
-		if known(key) {
-			matched++
-		} else if stranger < 0 {
-			stranger = key
-		}
-	}
-	if 2*matched >= min(len(r.Node), ids.Len()) && matched > 0 {
-		return u, err
-	}
-	examples := fmt.Sprintf("it has %.60q, and the graph has ids such as %.60q", r.ids.set.Text(int(stranger)), ids.Text(0))
-	if matched == 0 {
-		return u, r.scan.errorf("column %q: none of its ids match the graph's: %s; check the column, and the ids' case, prefixes and leading zeros", r.ids.field.Name, examples)
-	}
-	r.scan.notef("only %s of %s match the graph's ids: %s", humanize.Comma(int64(matched)), count(len(r.Node), "row"), examples)
-	return u, err
 }
 
 // renumber gives e a graph on all of its ids, in which old node i is moved[i].

@@ -4,9 +4,11 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/graphtv/graphtv/internal/cells"
 	"github.com/graphtv/graphtv/internal/columns"
 	"github.com/graphtv/graphtv/internal/keys"
 )
@@ -147,5 +149,18 @@ func (l *Labels) noteOddClasses() {
 	}
 	if class, ok := l.Classes.Find("-1"); ok && sizes[class] == slices.Max(sizes) {
 		l.scan.notef("-1 is the commonest label and is taken as a class; if it means unlabelled, as in scikit-learn, pass --unlabeled=-1")
+	}
+	folded := map[string]string{}
+	for class := range l.Classes.Len() {
+		text := l.Classes.Text(class)
+		if cells.IsMissing(text) {
+			l.scan.notef("%q is taken as a class; if it means unlabelled, pass it to --unlabeled", text)
+		}
+		key := strings.ToLower(strings.TrimSpace(text))
+		if twin, ok := folded[key]; ok {
+			l.scan.notef("%.60q and %.60q differ only in case or spaces, and are taken as two classes", twin, text)
+			return
+		}
+		folded[key] = text
 	}
 }

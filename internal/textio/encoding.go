@@ -40,6 +40,8 @@ func chooseEncoding(head []byte, name string, found *survey) (_ encoding.Encodin
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "", nil
 	case zeros[0] > len(head)/8 && zeros[1] <= zeros[0]/8:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "", nil
+	case found.invalid > found.multibyte && (found.unassigned > 0 || 8*found.crowded > found.high):
+		return nil, "", fault.Inputf("it is neither UTF-8 nor Western European text; name its encoding, such as --encoding windows-1251, shift_jis, gbk, euc-kr or macintosh")
 	case found.invalid > found.multibyte:
 		return charmap.Windows1252, "not UTF-8, so read as Windows-1252; if accented letters look wrong, pass --encoding", nil
 	}
@@ -60,10 +62,14 @@ func namedEncoding(name string) (encoding.Encoding, error) {
 	return named, nil
 }
 
-// A survey is a writer that counts lines, and evidence for and against UTF-8.
+// A survey is a writer that counts lines, and evidence for and against encodings.
 type survey struct {
 	lines, multibyte, invalid int64
 	partial                   []byte // the start of a character
+
+	// In Windows-1252 text, bytes above ASCII stand alone or in pairs, and five never occur.
+	high, crowded, unassigned int64
+	run                       int // of such bytes, so far
 }
 
 func (s *survey) Write(p []byte) (int, error) {
@@ -74,7 +80,7 @@ func (s *survey) Write(p []byte) (int, error) {
 	}
 	for len(text) > 0 {
 		if len(text) >= 8 && binary.LittleEndian.Uint64(text)&0x8080808080808080 == 0 {
-			text = text[8:]
+			text, s.run = text[8:], 0
 			continue
 		}
 		if !utf8.FullRune(text) {
@@ -86,8 +92,25 @@ func (s *survey) Write(p []byte) (int, error) {
 		} else if r == utf8.RuneError {
 			s.invalid++
 		}
+		s.countHigh(text[:size])
 		text = text[size:]
 	}
 	s.partial = bytes.Clone(text)
 	return len(p), nil
+}
+
+func (s *survey) countHigh(character []byte) {
+	for _, b := range character {
+		if b < utf8.RuneSelf {
+			s.run = 0
+			continue
+		}
+		s.high++
+		if s.run++; s.run >= 3 {
+			s.crowded++
+		}
+		if b == 0x81 || b == 0x8d || b == 0x8f || b == 0x90 || b == 0x9d {
+			s.unassigned++
+		}
+	}
 }

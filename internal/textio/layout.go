@@ -11,10 +11,7 @@ import (
 	"github.com/graphtv/graphtv/internal/columns"
 )
 
-const (
-	sampleRows = 200
-	titleRows  = 30 // the most that may stand above a table
-)
+const titleRows = 30 // the most that may stand above a table
 
 // A layout says where a table starts and how its rows are cut.
 type layout struct {
@@ -26,114 +23,26 @@ type layout struct {
 	notes      []string
 }
 
-// A sample is the start of a text, as one delimiter cuts it.
-type sample struct {
-	delimiter byte
-	rows      []sampleRow // neither blank nor comments
-	comment   sampleRow   // the last one above the rows
-	width     int         // the commonest
-	regular   int         // rows of that width
-}
-
-type sampleRow struct {
-	line, nextLine int
-	cells          []string
-}
-
-func takeSample(head []byte, delimiter byte) *sample {
-	t, s := &sample{delimiter: delimiter}, newSplitter(bytes.NewReader(head), delimiter)
-	widths := map[int]int{}
-	// Errors are for the real pass to report: here they may come from a wrong delimiter.
-	for len(t.rows) < sampleRows && s.nextLine() == nil {
-		row, comment := sampleRow{line: s.line}, s.isComment()
-		if comment {
-			s.text = bytes.ReplaceAll(bytes.TrimLeft(s.text, " #%"), []byte{'"'}, nil)
-		}
-		if s.line == 1 && declaredDelimiter(head) != 0 || s.split() != nil || isBlank(s.fields) {
-			continue
-		}
-		for _, field := range s.fields {
-			row.cells = append(row.cells, string(field))
-		}
-		row.nextLine = s.line + 1
-		if comment && len(t.rows) == 0 && (row.known() >= 2 || t.comment.known() < 2) {
-			t.comment = row
-		} else if !comment {
-			t.rows = append(t.rows, row)
-			if widths[len(row.cells)]++; widths[len(row.cells)] >= t.regular {
-				t.width, t.regular = len(row.cells), widths[len(row.cells)]
-			}
-		}
-	}
-	return t
-}
-
-func isBlank(fields [][]byte) bool {
-	return !slices.ContainsFunc(fields, func(field []byte) bool { return len(field) > 0 })
-}
-
-// declaredDelimiter reads Excel's first line "sep=;".
-func declaredDelimiter(head []byte) byte {
-	rest, ok := bytes.CutPrefix(bytes.TrimLeft(head, byteOrderMark+`"`), []byte("sep="))
-	if ok && len(rest) > 1 && rest[0] < 0x80 && strings.IndexByte("\r\n\"", rest[1]) >= 0 {
-		return rest[0]
-	}
-	return 0
-}
-
-func (r sampleRow) count(test func(string) bool) (n int) {
-	for _, cell := range r.cells {
-		if test(cell) {
-			n++
-		}
-	}
-	return n
-}
-
-func (r sampleRow) known() int   { return r.count(columns.Known) }
-func (r sampleRow) numbers() int { return r.count(cells.IsNumber) }
-func (r sampleRow) filled() int  { return r.count(func(cell string) bool { return cell != "" }) }
-
-// chooseSample finds the delimiter: the one that shows known column names, or
-// else gives rows of one width, or else gives numbers.
-func chooseSample(head []byte) *sample {
-	best, bestScore := takeSample(head, noDelimiter), 0
-	oneName := len(best.rows) > 0 && best.rows[0].known() == 1
-	for _, delimiter := range []byte{'\t', ';', ',', '|', spaces} {
-		t := takeSample(head, delimiter)
-		if len(t.rows) == 0 {
-			continue
-		}
-		score := 0
-		if at := t.namedHeader(); at >= 0 && len(t.rows[at].cells) > 1 && (delimiter != spaces || t.width > 1) {
-			score = 4
-		} else if t.width < 2 || oneName && delimiter == spaces {
-			continue
-		}
-		if last := t.rows[len(t.rows)-1]; last.numbers() == len(last.cells) && len(last.cells) > 1 {
-			score++
-		}
-		if score++; t.regular >= len(t.rows)*3/4 {
-			score += 2
-		}
-		if score > bestScore {
-			best, bestScore = t, score
-		}
-	}
-	return best
-}
-
 // namedHeader returns the row with the known column names, or −1.
 func (t *sample) namedHeader() int {
+	found := -1
 	for at, row := range t.rows[:min(len(t.rows), titleRows)] {
-		if row.known() >= 2 || row.known() == 1 && len(row.cells) == t.width && row.filled() >= min(2, t.width) && t.namesNode(row) {
+		if row.known() >= 2 {
 			return at
 		}
-		if row.filled() >= t.width && (at >= 2 || row.numbers() == row.filled()) {
+		if found < 0 && row.known() == 1 && t.isFull(row) && t.namesNode(row) {
+			found = at
+		}
+		if row.filled() >= t.filled && (found >= 0 || at >= 2 || row.numbers() == row.filled()) {
 			break // data has begun, and may well hold words such as "from" and "to"
 		}
 	}
-	return -1
+	return found
+}
+
+// isFull tells a row from a title, which a spreadsheet pads with empty cells.
+func (t *sample) isFull(row sampleRow) bool {
+	return len(row.cells) == t.width && row.filled() >= min(2, t.filled)
 }
 
 // namesNode tells a header with one known name from data with an id like "u" or "to".
@@ -146,8 +55,7 @@ func (t *sample) namesNode(row sampleRow) bool {
 func (t *sample) firstRegular() int {
 	numbered := cells.IsNumber(t.rows[len(t.rows)-1].cells[0])
 	for at, row := range t.rows[:min(len(t.rows)-1, titleRows)] {
-		full := len(row.cells) == t.width && row.filled() >= min(2, t.width)
-		if full || cells.IsNumber(row.cells[0]) || row.filled() > 1 && !numbered {
+		if t.isFull(row) || cells.IsNumber(row.cells[0]) || row.filled() > 1 && !numbered {
 			return at
 		}
 	}
