@@ -77,7 +77,7 @@ func prepare(path string, options Options) (*Process, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Process{command: exec.Command(path)} //nolint:noctx // The plugin outlives the launch's context.
+	p := &Process{command: exec.Command(path)}
 	p.command.Env = environment(options)
 	p.client = goplugin.NewClient(&goplugin.ClientConfig{
 		HandshakeConfig:  protocol.Handshake(),
@@ -197,10 +197,17 @@ func (p *Process) Err() error {
 	return fmt.Errorf("%w (%s)", ErrExited, p.command.ProcessState)
 }
 
+// closePatience is how long Close waits before it kills the plugin.
+const closePatience = 3 * time.Second
+
 // Close ends the plugin, abandoning its jobs, waits for it and removes its
 // socket. It may be called more than once, and after the plugin has died.
 func (p *Process) Close() {
 	p.closing.Do(func() {
+		if process := p.command.Process; process != nil {
+			// go-plugin would wait for ever for a frozen plugin to answer.
+			defer time.AfterFunc(closePatience, func() { _ = process.Kill() }).Stop()
+		}
 		p.client.Kill()
 		// A plugin that was killed could not clean up.
 		if folder := filepath.Dir(p.socket); strings.HasPrefix(filepath.Base(folder), protocol.SocketFolderPrefix) {

@@ -1,0 +1,61 @@
+package plugin_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"strings"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/csv"
+
+	"github.com/graphtv/graphtv/internal/testbin"
+	"github.com/graphtv/graphtv/plugin"
+)
+
+// Two triangles joined by one edge, and one label in each.
+func Example() {
+	binary, err := testbin.Build() // In a host, the path of graphtv.
+	if err != nil {
+		log.Fatal(err)
+	}
+	ctx := context.Background()
+	client, err := plugin.Launch(ctx, binary, plugin.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer client.Close()
+
+	friends := textTable("src dst", "a b", "b c", "a c", "c x", "x y", "y z", "x z")
+	if err := client.Upload(ctx, "friends", friends); err != nil {
+		log.Fatal(err)
+	}
+	if err := client.Upload(ctx, "known", textTable("node label", "a red", "z blue")); err != nil {
+		log.Fatal(err)
+	}
+	result, err := client.Run(ctx, plugin.Job{
+		Task:   "label",
+		Tables: map[string]string{"edges": "friends", "labels": "known"},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for records := result.Records(); records.Next(); {
+		fmt.Println(records.Record().Column(0))
+		fmt.Println(records.Record().Column(1))
+	}
+	// Output:
+	// ["a" "b" "c" "x" "y" "z"]
+	// ["red" "red" "red" "blue" "blue" "blue"]
+}
+
+// textTable makes a table of strings from lines of words, the first with the columns' names.
+func textTable(lines ...string) array.RecordReader {
+	var fields []arrow.Field
+	for name := range strings.FieldsSeq(lines[0]) {
+		fields = append(fields, arrow.Field{Name: name, Type: arrow.BinaryTypes.String})
+	}
+	rows := strings.NewReader(strings.Join(lines[1:], "\n"))
+	return csv.NewReader(rows, arrow.NewSchema(fields, nil), csv.WithComma(' '), csv.WithChunk(1000))
+}
