@@ -1,0 +1,88 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/graphtv/graphtv/internal/chart"
+	"github.com/graphtv/graphtv/internal/graphgen"
+	"github.com/graphtv/graphtv/tvsolver"
+)
+
+// deconvolution draws PDHG's error against iterations and against time. The
+// optimum is taken to be the least objective that any run reached.
+func (b *bench) deconvolution(ctx context.Context) error {
+	const iterations = 1500
+	problem, optimum := blurredPicture(), math.Inf(1)
+	var runs []run
+	for _, preconditioner := range preconditioners {
+		r, err := b.solve(ctx, problem, tvsolver.Settings{Method: tvsolver.PDHG, Preconditioner: preconditioner, MaxIterations: iterations}, b.limit)
+		if err != nil {
+			return err
+		}
+		runs, optimum = append(runs, r), min(optimum, r.Objective)
+	}
+
+	const title, height = "PDHG on a 116 × 87 deconvolution", "log10 relative excess of the objective"
+	byIteration, byTime := chart.Panel(title, "iterations", height), chart.Panel(title, "seconds", height)
+	b.header("preconditioner", "to 1e-3", "to 1e-6", "to 1e-9", "last residual")
+	for series, r := range runs {
+		var iterations, seconds curve
+		for k, at := range r.checks {
+			iterations.add(float64(at.Iteration), at.Objective/optimum-1)
+			seconds.add(r.seconds[k], at.Objective/optimum-1)
+		}
+		name := string(preconditioners[series])
+		iterations.draw(byIteration, name, series)
+		seconds.draw(byTime, name, series)
+		b.row(name, r.reaches(optimum*(1+1e-3)), r.reaches(optimum*(1+1e-6)), r.reaches(optimum*(1+1e-9)),
+			fmt.Sprintf("%.0e at %d", r.Residual, r.Iterations))
+	}
+	if err := b.save(ctx, "figure4", byIteration); err != nil {
+		return err
+	}
+	return b.save(ctx, "figure4-time", byTime)
+}
+
+// reaches says when the run's objective first fell to a level.
+func (r run) reaches(level float64) string {
+	for k, at := range r.checks {
+		if at.Objective <= level {
+			return fmt.Sprintf("%d in %.2f s", at.Iteration, r.seconds[k])
+		}
+	}
+	return "–"
+}
+
+// blurredPicture returns the problem of undoing a horizontal motion blur of
+// radius 3, with Gaussian noise, on a picture of some shapes over a gradient.
+func blurredPicture() tvsolver.Problem {
+	const width, height, radius, noise, lambda = 116, 87, 3, 0.05, 0.05
+	var data tvsolver.LeastSquares
+	random := graphgen.Rand(1)
+	for pixel := range width * height {
+		x, y, value := pixel%width, pixel/width, noise*random.NormFloat64()
+		from, to := max(x-radius, 0), min(x+radius, width-1)
+		for at := from; at <= to; at++ {
+			share := 1 / float64(to-from+1)
+			data.Row, data.Node = append(data.Row, int32(pixel)), append(data.Node, int32(y*width+at))
+			data.Coefficient = append(data.Coefficient, share)
+			value += share * brightness(float64(at), float64(y))
+		}
+		data.Values = append(data.Values, value)
+	}
+	return tvsolver.Problem{Graph: graphgen.Grid(width, height), Lambda: lambda, Data: data}
+}
+
+func brightness(x, y float64) float64 {
+	switch {
+	case math.Hypot(x-35, y-35) < 20:
+		return 0.9
+	case math.Abs(x-85)+math.Abs(y-30) < 18:
+		return 0.6
+	case y > 62 && y < 78 && int(x/6)%2 == 1:
+		return 1
+	}
+	return 0.1 + y/400
+}

@@ -1,0 +1,57 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/graphtv/graphtv/internal/atomicfile"
+	"github.com/graphtv/graphtv/internal/chart"
+)
+
+// header starts a Markdown table.
+func (b *bench) header(names ...string) {
+	b.row(names...)
+	b.row(slices.Repeat([]string{"---"}, len(names))...)
+}
+
+func (b *bench) row(cells ...string) { fmt.Fprintf(b.text, "| %s |\n", strings.Join(cells, " | ")) }
+
+// save writes the panels as one picture.
+func (b *bench) save(ctx context.Context, name string, panels ...*plot.Plot) error {
+	return atomicfile.Write(ctx, filepath.Join(b.out, name+".png"), func(w io.Writer) error {
+		return chart.Figure(panels).Render(w, chart.PNG)
+	})
+}
+
+// A curve is a line whose heights are drawn as their common logarithms.
+type curve plotter.XYs
+
+func (c *curve) add(x, y float64) {
+	const floor = 1e-12 // below this are only rounding errors
+	*c = append(*c, plotter.XY{X: x, Y: math.Log10(max(y, floor))})
+}
+
+// draw adds the curve to a panel, and to its legend if it has a name.
+func (c curve) draw(panel *plot.Plot, name string, series int) *plotter.Line {
+	line := &plotter.Line{XYs: plotter.XYs(c), LineStyle: draw.LineStyle{Color: chart.Colour(series), Width: vg.Points(1.3)}}
+	if panel.Add(line); name != "" {
+		panel.Legend.Add(name, line)
+	}
+	return line
+}
+
+// dot marks each point of the curve.
+func (c curve) dot(panel *plot.Plot, series int) {
+	style := draw.GlyphStyle{Color: chart.Colour(series), Radius: vg.Points(1.8), Shape: draw.CircleGlyph{}}
+	panel.Add(&plotter.Scatter{XYs: plotter.XYs(c), GlyphStyle: style})
+}
