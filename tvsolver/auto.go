@@ -1,6 +1,7 @@
 package tvsolver
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/graphtv/graphtv/internal/metric"
@@ -10,10 +11,10 @@ import (
 var statusOf = [...]Status{tuned.Solved: Solved, tuned.Stalled: Stalled, tuned.IterationLimit: IterationLimit, tuned.Interrupted: TimeLimit}
 
 // solveTuned fills r by the tuned solver, which knows only positive weights and
-// no penalty. A penalty reaches it through a surrogate.
+// no penalty. Other terms reach it through a surrogate.
 func solveTuned(ctx context.Context, r *Result, problem Problem, terms []term, p plan) {
 	first := terms[0].(*quadraticTerm)
-	if !first.penalty.absent() {
+	if !first.penalty.absent() || first.unobserved || newTether(newJudge(problem, first), first) != nil {
 		for c := 0; c < len(terms) && !cancelled(ctx); c++ {
 			r.add(solveBySurrogate(ctx, newJudge(problem, terms[c]), p, c), p.KeepFlow)
 		}
@@ -34,40 +35,47 @@ func solveTuned(ctx context.Context, r *Result, problem Problem, terms []term, p
 	r.Objective, r.Gap, r.Iterations = solved.Objective, solved.Gap, solved.Iterations
 }
 
-// solveBySurrogate solves one column and certifies it against the true problem.
-// One round is the rule; a closer solve follows if the proof falls short.
+// solveBySurrogate solves one column in rounds, and certifies each against the
+// true problem. Without light nodes one round is the rule.
 func solveBySurrogate(ctx context.Context, j *judge, p plan, column int) outcome {
-	x := newIterand(j, p.start(column))
-	best := record{judge: j, plan: p}
-	if j.lambda == 0 || j.Edges() == 0 {
-		p.report(column, 0, best.consider(x, 0), false)
-		return outcome{best.best, Solved, 0}
+	const patience = 15 // rounds without progress
+	x, best := newIterand(j, p.start(column)), record{judge: j, plan: p}
+	latest := best.consider(x, 0)
+	p.report(column, 0, latest, false)
+	if status := best.verdict(ctx, 0); status != "" || j.lambda == 0 || j.Edges() == 0 {
+		return outcome{best.best, cmp.Or(status, Stalled), 0}
 	}
-	s := newSurrogate(j, j.term.(*quadraticTerm))
-	settings := tuned.Settings{Tol: p.Tol, Threads: p.Threads, KeepFlow: true}
+	s, k := newSurrogate(j, j.term.(*quadraticTerm)), 0
+	settings := tuned.Settings{Tol: s.firstTol(p.Tol), Threads: p.Threads, KeepFlow: true}
 	if p.Start != nil {
 		settings.Start = [][]float64{s.extend(x)}
 	}
-	k := 0
 	settings.Progress = func(at tuned.Progress) {
-		p.report(column, k+at.Iteration, certificate{objective: at.Objective, gap: at.Gap}, at.Reconditioned)
+		if s.tether == nil { // with one, the surrogate's gap says nothing of the true one
+			latest = certificate{objective: at.Objective, gap: at.Gap}
+		}
+		p.report(column, k+max(1, at.Iteration), latest, at.Reconditioned)
 	}
-	for {
+	for idle := 0; idle < patience; idle++ {
 		settings.MaxIterations = p.MaxIterations - k
 		solved := tuned.Solve(ctx, s.Problem, settings)
 		if cancelled(ctx) {
-			return outcome{}
+			break
 		}
-		k += solved.Iterations
+		k += max(1, solved.Iterations)
 		s.restrict(x, solved.Values[0], solved.Flow[0])
 		metric.Outflow(x.outflow, j.Graph, x.flow)
-		p.report(column, k, best.consider(x, k), false)
-		if status := best.verdict(ctx, k); status != "" {
+		latest = best.consider(x, k)
+		p.report(column, k, latest, false)
+		if status := best.verdict(ctx, k); status != "" && status != Stalled {
 			return outcome{best.best, status, k}
 		}
-		if solved.Stop == tuned.Stalled || settings.Tol < 1e-4*p.Tol {
-			return outcome{best.best, Stalled, k}
+		if best.markAt == k {
+			idle = 0
+		} else if solved.Stop == tuned.Stalled {
+			idle += patience / 3
 		}
-		settings.Tol, settings.Start = settings.Tol/30, solved.Flow
+		settings.Tol, settings.Start = s.advance(solved, settings.Tol, p.Tol), solved.Flow
 	}
+	return outcome{best.best, Stalled, k}
 }

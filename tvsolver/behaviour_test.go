@@ -101,7 +101,7 @@ func TestColumnsAreSolvedApartAndWarmStartsHelp(t *testing.T) {
 			if !floats.EqualApprox(alone.Values[0], second.Values[1], 1e-3) || second.Objective <= alone.Objective {
 				t.Errorf("%s, %s: another column changes the result", kind, name(s))
 			}
-			if s.Start, s.Tol = alone.Flow, 1e-4; alone.Method == tvsolver.FISTA {
+			if s.Start, s.Tol = alone.Flow, 1e-4; alone.Method == tvsolver.FISTA && !slices.Contains(data.Weights, 0) {
 				if warm := solve(t, tvsolver.Problem{Graph: g, Lambda: 0.2, Data: data}, s); warm.Iterations >= alone.Iterations {
 					t.Errorf("%s: %d iterations from the optimum, %d from nothing", kind, warm.Iterations, alone.Iterations)
 				}

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphtv/graphtv/graph"
 	"github.com/graphtv/graphtv/internal/fault"
 )
@@ -43,7 +45,7 @@ func (q Quadratic) terms(g *graph.Graph) ([]term, error) {
 		if err := checkFinite("weights", q.Weights, g.Nodes, 0); err != nil {
 			return nil, err
 		}
-		if slices.Contains(q.Weights, 0) {
+		if g.Nodes > 0 && floats.Min(q.Weights) <= 1e-6*floats.Max(q.Weights) {
 			component, components = g.Components()
 		}
 	}
@@ -65,17 +67,19 @@ func (q Quadratic) terms(g *graph.Graph) ([]term, error) {
 type quadraticTerm struct {
 	values, weights []float64
 	penalty         penalty
-	// Only if some nodes are unobserved: each node's connected component, and
-	// the penalty there, with bounds that hold a minimiser.
+	unobserved      bool // some weight is 0
+	// Only if some weights are 0 or negligible: each node's connected component,
+	// and the penalty there, with bounds that hold a minimiser.
 	component []int32
 	confined  []penalty
 }
 
 // confine applies the maximum principle. Clipping a component's values to the
 // range of its observations, and of 0 under an l1 penalty, raises no term of
-// the objective. So bounding the unobserved nodes by that range keeps the
-// optimum, and makes the dual finite for every flow.
+// the objective. So bounding the nodes by that range keeps the optimum, and
+// makes the dual finite for every flow.
 func (t *quadraticTerm) confine(component []int32, count int) {
+	t.unobserved = slices.Contains(t.weights, 0)
 	t.component, t.confined = component, make([]penalty, count)
 	for a := range t.confined {
 		t.confined[a] = penalty{t.penalty.l1, math.Inf(1), math.Inf(-1)}
@@ -102,13 +106,13 @@ func (t *quadraticTerm) weight(i int) float64 {
 
 // at returns node i's target, weight and penalty.
 func (t *quadraticTerm) at(i int) (value, weight float64, p penalty) {
+	if p = t.penalty; t.component != nil {
+		p = t.confined[t.component[i]]
+	}
 	if weight = t.weight(i); weight > 0 {
-		return t.values[i], weight, t.penalty
+		value = t.values[i]
 	}
-	if t.component == nil {
-		return 0, 0, t.penalty
-	}
-	return 0, 0, t.confined[t.component[i]]
+	return value, weight, p
 }
 
 func (t *quadraticTerm) Cost(u []float64) float64 {
@@ -131,9 +135,12 @@ func (t *quadraticTerm) Prox(u, centre, mass []float64) {
 func (t *quadraticTerm) guess() []float64 {
 	u := make([]float64, len(t.values))
 	for i := range u {
-		if value, w, p := t.at(i); w > 0 {
+		switch value, w, p := t.at(i); {
+		case w > 0:
 			u[i] = p.shrink(value, w)
-		} else {
+		case p.l1 > 0:
+			u[i] = p.clip(0)
+		default:
 			u[i] = p.lo + (p.hi-p.lo)/2
 		}
 	}
@@ -144,7 +151,7 @@ func (t *quadraticTerm) stiffness() []float64 {
 	if t.weights == nil {
 		return filled(len(t.values), 1)
 	}
-	if t.component == nil {
+	if !t.unobserved {
 		return t.weights
 	}
 	return withoutZeros(slices.Clone(t.weights))
@@ -178,7 +185,7 @@ func (t *quadraticTerm) misfit(u, outflow []float64) (total float64) {
 }
 
 func (t *quadraticTerm) dual() (func(u, outflow []float64), string) {
-	if t.component != nil {
+	if t.unobserved {
 		return nil, "some nodes are unobserved"
 	}
 	return func(u, outflow []float64) {

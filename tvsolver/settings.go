@@ -26,10 +26,9 @@ type Settings struct {
 
 // Auto leaves a [Method] or a [Preconditioner] to [Solve].
 //
-// A [Quadratic] with positive weights goes to the tuned reconditioned FISTA when
-// the preconditioner is Auto and the method is Auto or FISTA. Otherwise an Auto
-// method is FISTA where that applies and PDHG elsewhere, and an Auto
-// preconditioner is InactiveForest.
+// A [Quadratic] goes to the tuned reconditioned FISTA when the preconditioner is
+// Auto and the method is Auto or FISTA. Otherwise an Auto method is FISTA where
+// that applies and PDHG elsewhere, and an Auto preconditioner is InactiveForest.
 const Auto = "auto"
 
 // A Method is an algorithm.
@@ -88,8 +87,8 @@ func newPlan(s Settings, t term) (plan, error) {
 	s.Method, s.Preconditioner = cmp.Or(s.Method, Auto), cmp.Or(s.Preconditioner, Auto)
 	p := plan{Settings: s, rounds: s.Method == Auto || s.Preconditioner == Auto}
 
-	quadratic, _ := t.(*quadraticTerm)
-	if quadratic != nil && quadratic.component == nil && s.Preconditioner == Auto && s.ReconditionEvery == 0 && (s.Method == Auto || s.Method == FISTA) {
+	_, quadratic := t.(*quadraticTerm)
+	if quadratic && s.Preconditioner == Auto && s.ReconditionEvery == 0 && (s.Method == Auto || s.Method == FISTA) {
 		p.Method, p.rounds = FISTA, false // it rounds by itself
 		return p, nil
 	}

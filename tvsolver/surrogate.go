@@ -3,6 +3,8 @@ package tvsolver
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphtv/graphtv/graph"
 	"github.com/graphtv/graphtv/internal/metric"
 	"github.com/graphtv/graphtv/internal/tuned"
@@ -14,22 +16,27 @@ import (
 //   - An l1 penalty, with equal weights: so is soft thresholding.
 //   - An l1 penalty, with unequal weights: it is the TV of an edge from every
 //     node to a ground node, which a huge mass holds at 0.
+//   - Unobserved and very light nodes: a tether holds them, over several rounds.
 type surrogate struct {
 	tuned.Problem
 	term     *quadraticTerm
-	grounded bool // the last node is the ground
+	tether   *tether // nil if no node is light
+	grounded bool    // the last node is the ground
 }
 
 func newSurrogate(j *judge, t *quadraticTerm) *surrogate {
-	s := &surrogate{term: t}
+	s := &surrogate{term: t, tether: newTether(j, t)}
 	g, values, mass := j.Graph, t.values, t.weights
-	if t.penalty.l1 > 0 && mass != nil && slices.Min(mass) < slices.Max(mass) {
-		total := 0.0
-		for _, m := range mass {
-			total += m
-		}
-		s.grounded = true
-		g, values, mass = withGround(g, t.penalty.l1/j.lambda), slices.Concat(values, []float64{0}), slices.Concat(mass, []float64{1e12 * total})
+	if s.tether != nil {
+		values, mass = s.tether.values, s.tether.mass
+	}
+	if t.penalty.l1 > 0 && mass != nil && (s.tether != nil || slices.Min(mass) < slices.Max(mass)) {
+		const groundShare = 1e12
+		g, s.grounded = withGround(g, t.penalty.l1/j.lambda), true
+		values, mass = slices.Concat(values, []float64{0}), slices.Concat(mass, []float64{groundShare * floats.Sum(mass)})
+	}
+	if s.tether != nil {
+		s.tether.values, s.tether.mass = values, mass
 	}
 	s.Problem = tuned.Problem{Graph: g, Lambda: j.lambda, Values: [][]float64{values}, Mass: mass}
 	return s
@@ -75,13 +82,34 @@ func (s *surrogate) restrict(x *iterand, values, flow []float64) {
 		}
 	}
 	for i, u := range values[:n] {
+		_, weight, p := t.at(i)
 		switch {
 		case !s.grounded:
-			x.values[i] = t.penalty.shrink(u, t.weight(i))
+			x.values[i] = p.shrink(u, weight)
 		case u == values[n]:
-			x.values[i] = t.penalty.clip(0)
+			x.values[i] = p.clip(0)
 		default:
-			x.values[i] = t.penalty.clip(u)
+			x.values[i] = p.clip(u)
 		}
 	}
+}
+
+// firstTol returns the tuned solver's tolerance for the first round.
+func (s *surrogate) firstTol(tol float64) float64 {
+	if s.tether != nil && s.tether.light != nil {
+		return 1e-3
+	}
+	return tol
+}
+
+// advance prepares the round after one that fell short of tol, and returns the
+// tuned solver's next tolerance.
+func (s *surrogate) advance(last tuned.Result, lastTol, tol float64) float64 {
+	const least = 1e-28
+	if s.tether == nil || s.tether.light == nil {
+		return max(least, lastTol/30)
+	}
+	// The error of a round must be small beside its step.
+	next := min(lastTol, 0.03*relative(s.tether.follow(last.Values[0]), last.Objective))
+	return max(least, next, min(lastTol/2, s.tether.finest(tol, last.Objective)))
 }

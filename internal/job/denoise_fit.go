@@ -3,6 +3,7 @@ package job
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow/array"
 
@@ -40,10 +41,10 @@ func (f *fit) bytes() int64 {
 	r, perEdge, perNode := f.run, 40, 64
 	quadratic, ok := f.walker.Problem.Data.(tvsolver.Quadratic)
 	switch {
-	case !ok || r.report.Fields["unobserved"] != 0 || r.preconditioner != auto || r.method != auto || r.reconditionEvery > 0:
+	case !ok || r.preconditioner != auto || r.method != auto || r.reconditionEvery > 0:
 		perEdge, perNode = 100, 250
-	case quadratic.L1 > 0 || quadratic.Bounds != nil:
-		perEdge, perNode = 80, 160
+	case quadratic.L1 > 0 || quadratic.Bounds != nil || slices.Contains(quadratic.Weights, 0):
+		perEdge, perNode = 80, 200
 	}
 	if len(r.lambda) != 1 {
 		perEdge += 24
