@@ -109,6 +109,7 @@ func samePlace(a, b string) bool {
 	if a == standardStream || b == standardStream {
 		return a == b
 	}
+	a, b = atomicfile.Resolve(a), atomicfile.Resolve(b)
 	return sameFile(a, b) || filepath.Base(a) == filepath.Base(b) && sameFile(filepath.Dir(a), filepath.Dir(b))
 }
 
