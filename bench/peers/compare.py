@@ -1,0 +1,71 @@
+#!/usr/bin/env python3
+"""Times graphtv and its peers side by side, and prints Markdown tables.
+
+    python3 bench/peers/compare.py --data DIR [PART...]
+
+DIR has a folder a graph. For denoising it holds edges.parquet (src < dst, nodes
+numbered from 0), values.parquet and a reference.json such as
+{"denoise": {"weak": {"lambda": 0.1, "optimum": 12.5}}}. For labelling it holds
+edges.parquet, truth.csv.gz (node, label) and seeds.csv.gz (rate, trial, node).
+
+The peers are installed from PyPI into the scratch folder, which also keeps the
+search for their best settings, so that only the first run is slow. prox_tv needs a
+C++ compiler and LAPACKE's headers, and is left out without them. Linux and macOS.
+"""
+
+import argparse
+import os
+from pathlib import Path
+
+import parts
+from workbench import Workbench
+
+PARTS = {
+    "search": parts.search,
+    "cut-pursuit": parts.against_cut_pursuit,
+    "prox-tv": parts.against_prox_tv,
+    "tolerance": parts.tolerance,
+    "threads": parts.threads,
+    "poisson": parts.against_poisson,
+    "poisson-mbo": parts.against_poisson_mbo,
+}
+
+
+def arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    add = parser.add_argument
+    add("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (default: all)")
+    add("--data", type=Path, required=True, help="the folder of graphs")
+    add("--only", default="", help="only the cases whose name contains this, such as 'horse weak'")
+    add("--errors", type=float, nargs="+", default=[1e-6, 1e-9], help="true errors to reach")
+    add("--label-graph", default="mnist", help="the graph to label (default: mnist)")
+    add("--threads", type=int, default=os.cpu_count(), help="for every solver (default: all)")
+    add("--repeats", type=int, default=3, help="keep the best of this many short runs (default: 3)")
+    add("--bin", type=Path, help="a graphtv binary (default: build this checkout)")
+    add("--scratch", type=Path, default=Path.home() / ".cache" / "graphtv-peers")
+    args = parser.parse_args()
+    if unknown := set(args.parts) - set(PARTS):
+        parser.error(f"no part is called {', '.join(sorted(unknown))}")
+    if not args.data.is_dir():
+        parser.error(f"{args.data} is not a folder")
+    return args
+
+
+def main() -> None:
+    args = arguments()
+    bench = Workbench(
+        data=args.data.resolve(),
+        scratch=args.scratch.resolve(),
+        given_binary=args.bin,
+        only=args.only,
+        errors=args.errors,
+        label_graph=args.label_graph,
+        threads=args.threads,
+        repeats=args.repeats,
+    )
+    for name in args.parts or PARTS:
+        PARTS[name](bench)
+
+
+if __name__ == "__main__":
+    main()
