@@ -34,7 +34,7 @@ The output has node, value and region, as for denoise.`,
 			nodesInput,
 		},
 		Solves:     true,
-		tol:        1e-6,
+		tol:        1e-7, // the error of the objective can be about as large as the residual
 		lambdaList: true,
 		declare: func(flags *pflag.FlagSet) body {
 			var options fitOptions

@@ -98,7 +98,7 @@ def test_default_settings_agree_with_clarabel(tmp_path, term, seed):
     assert objective == pytest.approx(optimum, rel=1.001e-6)
     assert report["objective"] == pytest.approx(objective, rel=1e-12)
     if problem.task == "inverse":
-        assert report["gap"] is None and report["residual"] <= 1e-6
+        assert report["gap"] is None and report["residual"] <= 1e-7
     else:
         assert objective - optimum <= report["gap"] + 1e-9 * optimum
 
