@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/graphtv/graphtv/tvsolver"
 )
@@ -46,12 +47,12 @@ func Choose(ctx context.Context, w *Walker, data tvsolver.Quadratic) (Choice, er
 	}
 	s.walker.Settings.Tol = max(w.Settings.Tol, trialTol)
 	first := s.firstLambda()
-	if err := s.walk(ctx, first, ratio); err != nil {
+	if err := s.walk(ctx, first, ratio, 0); err != nil {
 		return s.Choice, err
 	}
-	if s.best().Lambda <= first*ratio && ctx.Err() == nil {
+	if ctx.Err() == nil {
 		s.walker.Settings.Start = nil
-		if err := s.walk(ctx, first/ratio, 1/ratio); err != nil {
+		if err := s.walk(ctx, first/ratio, 1/ratio, slices.Index(s.Trials, s.best())); err != nil {
 			return s.Choice, err
 		}
 	}
@@ -68,6 +69,7 @@ type search struct {
 	Choice
 	walker   Walker
 	data     tvsolver.Quadratic
+	observed float64 // nodes
 	bestFlow []float64
 }
 
@@ -91,10 +93,19 @@ func (s *search) best() Trial {
 	return slices.MinFunc(s.Trials, func(a, b Trial) int { return cmp.Compare(a.Risk, b.Risk) })
 }
 
-// walk tries lambda, lambda·factor and so on, until the risk has passed its least.
-func (s *search) walk(ctx context.Context, lambda, factor float64) error {
-	const patience = 2
-	for worse := 0; worse < patience && len(s.Trials) < maxTrials; lambda *= factor {
+// span returns the number of trials wanted on each side of the best. With few
+// regions, the chance in their number makes the risk ragged, and more are needed.
+func (s *search) span() int {
+	if len(s.Trials) > 0 && s.best().Regions < 500 {
+		return 4
+	}
+	return 2
+}
+
+// walk tries lambda, lambda·factor and so on, until a span of trials lies beyond
+// the best. So many as worse lie there already.
+func (s *search) walk(ctx context.Context, lambda, factor float64, worse int) error {
+	for ; worse < s.span() && len(s.Trials) < maxTrials; lambda *= factor {
 		result, err := s.walker.Solve(ctx, lambda, false)
 		if err != nil {
 			return err
@@ -129,20 +140,27 @@ func (s *search) judge(lambda float64, result *tvsolver.Result) Trial {
 			trial.Regions++
 		}
 	}
+	s.observed = observed
 	trial.Risk = (squares + s.Noise*s.Noise*(2*float64(trial.Regions)-observed)) / observed
 	return trial
 }
 
-// interpolate returns the lowest point, over log λ, of the parabola through the
-// best trial and its two neighbours.
+// interpolate returns the lowest point of a parabola fitted to the trials about
+// the best. Logarithms of both λ and the risk keep the steep flanks from ruling the fit.
 func (s *search) interpolate() float64 {
-	k := slices.Index(s.Trials, s.best())
-	if k <= 0 || k == len(s.Trials)-1 {
-		return s.best().Lambda
+	best := s.best()
+	k, scale := slices.Index(s.Trials, best), s.Noise*s.Noise*float64(max(1, best.Regions))/s.observed
+	from, to := max(0, k-s.span()), min(len(s.Trials), k+s.span()+1)
+	powers, heights := mat.NewDense(to-from, 3, nil), mat.NewVecDense(to-from, nil)
+	for row, trial := range s.Trials[from:to] {
+		x := float64(from + row - k)
+		powers.SetRow(row, []float64{1, x, x * x})
+		heights.SetVec(row, math.Log1p((trial.Risk-best.Risk)/scale))
 	}
-	before, after := s.Trials[k-1].Risk-s.Trials[k].Risk, s.Trials[k+1].Risk-s.Trials[k].Risk
-	if !(before+after > 0) {
-		return s.best().Lambda
+	var parabola mat.VecDense
+	if to-from < 3 || parabola.SolveVec(powers, heights) != nil || !(parabola.AtVec(2) > 0) {
+		return best.Lambda
 	}
-	return s.Trials[k].Lambda * math.Pow(ratio, (before-after)/(before+after)/2)
+	lowest := -parabola.AtVec(1) / (2 * parabola.AtVec(2))
+	return best.Lambda * math.Pow(ratio, min(max(lowest, float64(from-k)), float64(to-1-k)))
 }

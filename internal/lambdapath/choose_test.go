@@ -85,6 +85,23 @@ func TestTheChosenLambdaIsNearlyTheBest(t *testing.T) {
 	}
 }
 
+func TestPureNoiseIsFlattened(t *testing.T) {
+	s := signal{graphgen.Grid(30, 30), func(int) float64 { return 5 }}
+	data := s.observe(1, false, 1)
+	walker := &lambdapath.Walker{Problem: tvsolver.Problem{Graph: s.graph, Data: data}}
+	choice, err := lambdapath.Choose(t.Context(), walker, data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := walker.Solve(t.Context(), choice.Lambda, true)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, regions := lambdapath.Regions(s.graph, result.Values[0]); regions > 10 || len(choice.Trials) > 20 {
+		t.Errorf("%d trials chose λ = %g, which leaves %d regions", len(choice.Trials), choice.Lambda, regions)
+	}
+}
+
 func TestNoiseIsEstimatedAcrossWeightsAndUnobservedNodes(t *testing.T) {
 	for name, s := range signals(60) {
 		data := s.observe(0.3, true, 1)
@@ -117,7 +134,9 @@ func TestTheChoiceScalesWithTheData(t *testing.T) {
 
 // BenchmarkRegret reports the mean and the worst ratio of the chosen λ's squared error to the least.
 func BenchmarkRegret(b *testing.B) {
-	for name, s := range signals(70) {
+	all := signals(70)
+	all["short-path"] = signals(25)["path"]
+	for name, s := range all {
 		b.Run(name, func(b *testing.B) {
 			const cases = 24
 			total, worst, misses := 0.0, 0.0, 0.0
