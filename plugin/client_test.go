@@ -134,6 +134,7 @@ func TestUploadReplacesWholeOrNotAtAll(t *testing.T) {
 }
 
 func TestTableOfOver100MB(t *testing.T) {
+	skipIfShort(t)
 	const rows = 4_400_000 // 24 bytes each, in one batch; the edge 0-1 with a weight of 1/2 in all
 	schema := arrow.NewSchema([]arrow.Field{
 		{Name: "src", Type: arrow.PrimitiveTypes.Int64},
@@ -199,6 +200,7 @@ func TestDropWaitsForARunningJob(t *testing.T) {
 }
 
 func TestThousandJobsLeakNothing(t *testing.T) {
+	skipIfShort(t)
 	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
 	c := start(t, Options{})
 	defer c.Close()

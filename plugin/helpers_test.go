@@ -50,6 +50,12 @@ func must(t *testing.T, err error) {
 	}
 }
 
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too large for a short run")
+	}
+}
+
 func start(t *testing.T, options Options) *Client {
 	t.Helper()
 	c, err := Launch(t.Context(), testbin.Path(t), options)
@@ -126,7 +132,7 @@ func mustWork(t *testing.T, c *Client) {
 // startEndless returns once the solver works on a job that would take hours:
 // plain gradient steps on a long path that fuses into one region.
 func startEndless(ctx context.Context, c *Client) (<-chan error, error) {
-	const nodes = 200_000
+	const nodes = 50_000
 	if err := c.Upload(ctx, "long", path(nodes)); err != nil {
 		return nil, err
 	}

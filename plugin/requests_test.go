@@ -151,6 +151,7 @@ func TestMemoryLimitRefusesWithTheEstimate(t *testing.T) {
 }
 
 func TestMessageLimit(t *testing.T) {
+	skipIfShort(t)
 	c := start(t, Options{MaxMemory: 1 << 40})
 	huge := &flight.FlightData{DataBody: make([]byte, protocol.MaxMessageBytes)}
 	wantStatus(t, put(t, c, named("t"), huge), codes.ResourceExhausted, "268435456")

@@ -38,6 +38,9 @@ type Options struct {
 	MaxMemory int64
 }
 
+// patience is how long Close waits before it kills the plugin.
+const patience = 3 * time.Second
+
 // Process is a running plugin.
 type Process struct {
 	client  *goplugin.Client
@@ -183,10 +186,10 @@ func (p *Process) Pid() int { return p.command.Process.Pid }
 var ErrExited = errors.New("the graphtv plugin has exited")
 
 // Err explains a call that failed as Unavailable. If the plugin has ended, or
-// does within a second, it returns an error that wraps ErrExited and gives the
-// exit status and the plugin's last words. Otherwise it returns nil.
+// does within a few seconds, it returns an error that wraps ErrExited and gives
+// the exit status and the plugin's last words. Otherwise it returns nil.
 func (p *Process) Err() error {
-	for deadline := time.Now().Add(time.Second); !p.client.Exited(); time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(2 * patience); !p.client.Exited(); time.Sleep(5 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			return nil
 		}
@@ -197,16 +200,13 @@ func (p *Process) Err() error {
 	return fmt.Errorf("%w (%s)", ErrExited, p.command.ProcessState)
 }
 
-// closePatience is how long Close waits before it kills the plugin.
-const closePatience = 3 * time.Second
-
 // Close ends the plugin, abandoning its jobs, waits for it and removes its
 // socket. It may be called more than once, and after the plugin has died.
 func (p *Process) Close() {
 	p.closing.Do(func() {
 		if process := p.command.Process; process != nil {
 			// go-plugin would wait for ever for a frozen plugin to answer.
-			defer time.AfterFunc(closePatience, func() { _ = process.Kill() }).Stop()
+			defer time.AfterFunc(patience, func() { _ = process.Kill() }).Stop()
 		}
 		p.client.Kill()
 		// A plugin that was killed could not clean up.
