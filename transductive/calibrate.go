@@ -21,7 +21,7 @@ var usualCalibration = calibration{-0.5, 0.8, 0.3, 0.3}
 var firmness = signs{4, 8, 30, 1000}
 
 func (l *labeller) signs(s *survey, g guess, score table, node int, class int32) signs {
-	own, rival := 0.0, -fieldLimit
+	own, rival := math.Inf(-1), -1e9
 	for slot, c := range g.field.classes(node) {
 		if v := float64(g.field.row(node)[slot]); int32(c) == class {
 			own = v
@@ -30,8 +30,11 @@ func (l *labeller) signs(s *survey, g guess, score table, node int, class int32)
 		}
 	}
 	p := min(max(float64(score.at(node, class)), 0.02), 0.98)
-	perClass := float64(len(s.seeds)) / float64(l.problem.Classes)
-	return signs{1, math.Asinh(min(max(own-rival, -20), 20)), math.Log(p / (1 - p)), math.Log(min(max(perClass, 1), 20))}
+	lead := min(max(own-rival, -20), 20)
+	if g.faint != nil && g.faint[node] {
+		lead = 0
+	}
+	return signs{1, math.Asinh(lead), math.Log(p / (1 - p)), math.Log(min(s.perClass, 20))}
 }
 
 func (c calibration) confidence(s signs) float64 {

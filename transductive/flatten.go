@@ -27,11 +27,11 @@ type flattened struct {
 func (l *labeller) flattenApart(s *survey, g guess, p *plan, start [][]float64, keepFlow bool) (flattened, error) {
 	const retreats = 3
 	for {
-		f, err := l.flatten(s, g, p.tuning.Lambda, start, keepFlow)
+		f, err := l.flatten(s, g, p.choice.Lambda, start, keepFlow)
 		if err != nil || l.settings.Lambda != nil || p.retreats == retreats || l.ctx.Err() != nil || !l.fuses(s, g.chance, f.score) {
 			return f, l.failureOr(err)
 		}
-		p.tuning.Lambda, p.retreats, start = p.tuning.Lambda/4, p.retreats+1, nil
+		p.choice.Lambda, p.retreats, start = p.choice.Lambda/4, p.retreats+1, nil
 	}
 }
 
@@ -43,7 +43,7 @@ func (l *labeller) fuses(s *survey, before, after table) bool {
 // minority counts the reached nodes, seeds aside, outside their largest class.
 func (l *labeller) minority(s *survey, t table) int {
 	counts := l.sums(l.problem.Classes, func(node int, counts []float64) {
-		if class := t.best(node); s.nearest[node] >= 0 && class != noClass {
+		if class := t.best(node); l.reached(s, node) && class != noClass {
 			counts[class]++
 		}
 	})

@@ -21,7 +21,7 @@ const (
 
 // A plan is what the held-out seeds taught.
 type plan struct {
-	tuning      Tuning
+	choice      choice
 	calibration calibration
 	heldOut     HeldOut
 	doubts      []Doubt
@@ -39,30 +39,30 @@ type outcome struct {
 // choose starts from the settings that suit the graph and the number of seeds,
 // and changes one only if held-out seeds clearly prefer that.
 func (l *labeller) choose(all *survey) (plan, error) {
-	p := plan{tuning: l.defaults(all), calibration: usualCalibration}
-	allowance := max(freeWork, workShare*l.work(p.tuning))
-	held := l.hold(int(allowance / l.work(p.tuning)))
+	p := plan{choice: l.defaults(all), calibration: usualCalibration}
+	allowance := max(freeWork, workShare*l.work(p.choice))
+	held := l.hold(int(allowance / l.work(p.choice)))
 	if len(held) == 0 {
 		return p, nil
 	}
 	l.progress(stageTune, 0)
-	outcomes, err := l.assess(held, p.tuning)
-	spent := float64(len(held)) * l.work(p.tuning)
+	outcomes, err := l.assess(held, p.choice)
+	spent := float64(len(held)) * l.work(p.choice)
 	for _, change := range l.changes() {
-		candidate := change(p.tuning)
+		candidate := change(p.choice)
 		tried := candidate
-		if candidate.Lambda == p.tuning.Lambda {
-			tried.Lambda = 0 // the other settings can be compared without the TV solve
+		if candidate.flatness == p.choice.flatness {
+			tried.Lambda, tried.flatness = 0, 0 // the other settings can be compared without the TV solve
 		}
 		cost := float64(len(held)) * l.work(tried)
-		if err != nil || len(outcomes) < leastToChoose || candidate == p.tuning || spent+cost > allowance {
+		if err != nil || len(outcomes) < leastToChoose || candidate == p.choice || spent+cost > allowance {
 			continue
 		}
 		spent += cost
 		l.progress(stageTune, spent/allowance)
 		var others []outcome
-		if others, err = l.assess(held, tried); beats(others, outcomes, tried.Lambda > 0) {
-			p.tuning, outcomes = candidate, others
+		if others, err = l.assess(held, tried); beats(others, outcomes, tried.solves()) {
+			p.choice, outcomes = candidate, others
 			if tried != candidate {
 				outcomes, err = l.assess(held, candidate)
 			}
@@ -73,28 +73,28 @@ func (l *labeller) choose(all *survey) (plan, error) {
 }
 
 // changes lists the alternatives to the settings that the caller left open, the likeliest first.
-func (l *labeller) changes() (list []func(Tuning) Tuning) {
-	add := func(open bool, change func(*Tuning)) {
+func (l *labeller) changes() (list []func(choice) choice) {
+	add := func(open bool, change func(*choice)) {
 		if open {
-			list = append(list, func(t Tuning) Tuning { change(&t); return t })
+			list = append(list, func(t choice) choice { change(&t); return t })
 		}
 	}
 	s := l.settings
-	add(s.Rounds == nil, func(t *Tuning) { t.Rounds = 0 })
-	add(s.Alpha == nil, func(t *Tuning) { t.Alpha = alphaFor(1 / (1 - t.Alpha) / 5) })
-	add(s.Lambda == nil, func(t *Tuning) { t.Lambda /= 3 })
-	add(s.Balance == nil && l.problem.Sizes == nil, func(t *Tuning) { t.Balance = 0 })
-	add(s.Lambda == nil, func(t *Tuning) { t.Lambda *= 3 })
-	add(s.Alpha == nil, func(t *Tuning) { t.Alpha = alphaFor(1 / (1 - t.Alpha) * 5) })
+	add(s.Rounds == nil, func(t *choice) { t.Rounds = 0 })
+	add(s.Alpha == nil, func(t *choice) { t.Alpha = alphaFor(1 / (1 - t.Alpha) / 5) })
+	add(s.Lambda == nil, func(t *choice) { t.flatness /= 3 })
+	add(s.Balance == nil && l.problem.Sizes == nil, func(t *choice) { t.Balance = 0 })
+	add(s.Lambda == nil, func(t *choice) { t.flatness *= 1.6 })
+	add(s.Alpha == nil, func(t *choice) { t.Alpha = alphaFor(1 / (1 - t.Alpha) * 5) })
 	return list
 }
 
 // work estimates the cost of one run, in visits to an edge for sixteen classes.
-func (l *labeller) work(t Tuning) float64 {
+func (l *labeller) work(t choice) float64 {
 	const visitsPerNode, passesPerRound, visitsPerTVEdge = 4, 15, 25
 	edges, classes := float64(l.problem.Graph.Edges()), float64(l.problem.Classes)
-	work := (edges + visitsPerNode*float64(l.nodes)) * math.Ceil(classes/16) * float64(passesFor(t.Alpha)+passesPerRound*(t.Rounds+1))
-	if t.Lambda > 0 {
+	work := (edges + visitsPerNode*float64(l.nodes)) * math.Ceil(classes/16) * float64(l.passes(t.Alpha)+passesPerRound*(t.Rounds+1))
+	if t.solves() {
 		work += visitsPerTVEdge * edges * classes
 	}
 	return work
@@ -130,7 +130,7 @@ func (l *labeller) hold(affordable int) [][]int {
 }
 
 // assess predicts each fold from the other seeds. It returns nothing after the deadline.
-func (l *labeller) assess(held [][]int, t Tuning) ([]outcome, error) {
+func (l *labeller) assess(held [][]int, t choice) ([]outcome, error) {
 	var outcomes []outcome
 	for _, fold := range held {
 		hidden := make([]bool, len(l.seeds))
@@ -144,13 +144,13 @@ func (l *labeller) assess(held [][]int, t Tuning) ([]outcome, error) {
 			}
 		}
 		known := l.survey(rest)
-		g := l.infer(known, t)
-		f, err := l.flatten(known, g, t.Lambda, nil, false)
+		g := l.infer(known, t.Tuning)
+		f, err := l.flatten(known, g, l.resolve(t, known, g.chance).Lambda, nil, false)
 		if err != nil || l.ctx.Err() != nil {
 			return nil, l.failureOr(err)
 		}
 		for _, at := range fold {
-			if node := int(l.seeds[at].node); known.nearest[node] >= 0 {
+			if node := int(l.seeds[at].node); l.reached(known, node) {
 				class := f.score.best(node)
 				outcomes = append(outcomes, outcome{l.seeds[at], g.chance.best(node), class, l.signs(known, g, f.score, node, class)})
 			}

@@ -16,6 +16,7 @@ import (
 	"errors"
 
 	"github.com/graphtv/graphtv/graph"
+	"github.com/graphtv/graphtv/internal/budget"
 	"github.com/graphtv/graphtv/tvsolver"
 )
 
@@ -66,7 +67,8 @@ type Settings struct {
 	// Seed draws the folds.
 	Seed uint64
 	// Solver steers the TV solves, and its Threads all the work. Tol defaults to
-	// 1e-2 here, since tighter solves move few labels. Start and KeepFlow are ignored.
+	// 1e-2 here, since tighter solves move few labels; a smaller one also tightens the diffusion.
+	// Start and KeepFlow are ignored.
 	Solver tvsolver.Settings
 	// Memo is the work of an earlier call with the same graph, classes, sizes and
 	// settings. It is used if at most a tenth of the seeds differ.
@@ -93,7 +95,9 @@ func Label(ctx context.Context, p Problem, s Settings) (*Result, error) {
 	if err := errors.Join(p.validate(), s.validate()); err != nil {
 		return nil, err
 	}
-	l, err := newLabeller(ctx, p, s)
+	memory := budget.From(ctx).Child()
+	defer memory.Close()
+	l, err := newLabeller(budget.With(ctx, memory), p, s)
 	if err != nil {
 		return nil, err
 	}
@@ -108,7 +112,8 @@ func Label(ctx context.Context, p Problem, s Settings) (*Result, error) {
 		known = l.survey(without(l.seeds, plan.doubts))
 	}
 	l.stage = stageSpread
-	guess := l.infer(known, plan.tuning)
+	guess := l.infer(known, plan.choice.Tuning)
+	plan.choice = l.resolve(plan.choice, known, guess.chance)
 	l.stage = stageSolve
 	flat, err := l.flattenApart(known, guess, &plan, start, l.keepsFlow() && !reused)
 	if err != nil {

@@ -38,16 +38,21 @@ const (
 
 // A walk is the part of the work that depends on the graph alone.
 type walk struct {
-	graph  *graph.Graph
-	matrix *lanes.Matrix
-	degree []float64 // in units of the mean degree
-	unit   float64   // the mean degree
+	graph     *graph.Graph
+	matrix    *lanes.Matrix
+	degree    []float64 // in units of the mean degree
+	unit      float64   // the mean degree
+	component []int32   // of each node
+	size      []int32   // of each component
 }
 
 func newWalk(g *graph.Graph) *walk {
 	w := &walk{graph: g, matrix: lanes.Walk(g), degree: g.Degrees()}
-	for _, d := range w.degree {
+	component, count := g.Components()
+	w.component, w.size = component, make([]int32, count)
+	for node, d := range w.degree {
 		w.unit += d / float64(g.Nodes)
+		w.size[component[node]]++
 	}
 	if w.unit == 0 {
 		w.unit = 1
@@ -70,7 +75,7 @@ func (w *walk) spread(node int) float32 {
 func newLabeller(ctx context.Context, p Problem, s Settings) (*labeller, error) {
 	l := &labeller{ctx: ctx, problem: p, settings: s, seeds: groupSeeds(p.Seeds), nodes: p.Graph.Nodes, stage: stageTune}
 	l.width = min(p.Classes, max(s.Top, shortlist))
-	if err := budget.From(ctx).Check(l.bytes(), "labelling"); err != nil {
+	if err := budget.From(ctx).Reserve(l.bytes(), "labelling"); err != nil {
 		return nil, err
 	}
 	if s.Memo != nil && sameGraph(s.Memo.walk.graph, p.Graph) {
@@ -93,7 +98,7 @@ func newLabeller(ctx context.Context, p Problem, s Settings) (*labeller, error) 
 
 // bytes estimates the memory that labelling takes beside the solver's.
 func (l *labeller) bytes() int64 {
-	const perEdge, perNode, perSlot, perColumn = 16, 3*4*lanes.Width + 56, 3*4 + 2, 16
+	const perEdge, perNode, perSlot, perColumn = 16, 3*4*lanes.Width + 64, 3*4 + 2, 16
 	return perEdge*int64(l.problem.Graph.Edges()) + int64(l.nodes)*int64(perNode+perSlot*l.width+perColumn*l.batch())
 }
 

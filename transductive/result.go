@@ -83,7 +83,7 @@ func (r *Result) Ranking(list []int32, node int) []int32 {
 func (l *labeller) result(s *survey, g guess, f flattened, p plan) *Result {
 	r := &Result{
 		Class: make([]int32, l.nodes), Confidence: make([]float32, l.nodes), Origin: make([]Origin, l.nodes),
-		Tuning: p.tuning, HeldOut: p.heldOut, Doubts: p.doubts, Retreated: p.retreats > 0,
+		Tuning: p.choice.Tuning, HeldOut: p.heldOut, Doubts: p.doubts, Retreated: p.retreats > 0,
 		Status: f.status, Objective: f.objective, Gap: f.gap, Iterations: f.iterations, score: f.score,
 	}
 	if f.gap > 0 {
@@ -93,7 +93,7 @@ func (l *labeller) result(s *survey, g guess, f flattened, p plan) *Result {
 		r.Status = tvsolver.TimeLimit
 	}
 	l.each(func(node int) {
-		if s.nearest[node] < 0 {
+		if !l.reached(s, node) {
 			r.Class[node], r.Confidence[node] = -1, float32(math.NaN())
 			return
 		}

@@ -11,13 +11,15 @@ const priorWeight = 0.1
 
 // A survey is what follows from a set of seeds before any setting is chosen.
 type survey struct {
-	seeds   []seed
-	nearest []int32 // the class of the source fewest hops away, or −1 if none reaches the node
-	reached int
-	volume  float64   // the total degree of the reached nodes
-	hops    float64   // from an unlabelled node to its nearest source, on average; at least 1
-	weight  []float64 // of each class's sources
-	shares  []float64 // the expected share of the nodes in each class
+	seeds    []seed
+	reaches  []bool    // for each component, whether it has a source
+	reached  int       // nodes
+	logEdges float64   // the mean over the reached nodes
+	perClass float64   // seeds, with the prior's nodes at their weight; at least 1
+	volume   float64   // the total degree of the reached nodes
+	hops     float64   // from an unlabelled node to its nearest source, on average; at least 1
+	weight   []float64 // of each class's sources
+	shares   []float64 // the expected share of the nodes in each class
 	// informed is how much the shares rest on data, from 0 for a guess that the
 	// classes are of one size to 1.
 	informed float64
@@ -25,7 +27,13 @@ type survey struct {
 
 func (l *labeller) survey(seeds []seed) *survey {
 	s := &survey{seeds: seeds, weight: make([]float64, l.problem.Classes)}
+	s.perClass = max(1, (float64(len(seeds))+priorWeight*float64(len(l.problem.Prior.Nodes)))/float64(l.problem.Classes))
 	l.reach(s)
+	s.logEdges = l.sums(1, func(node int, sum []float64) {
+		if l.reached(s, node) {
+			sum[0] += l.logEdges(node) / float64(s.reached)
+		}
+	})[0]
 	l.sources(seeds, 0, l.problem.Classes, func(node, class int32, weight float64) {
 		if l.walk.degree[node] > 0 {
 			s.weight[class] += weight
@@ -38,6 +46,9 @@ func (l *labeller) survey(seeds []seed) *survey {
 		}
 	} else {
 		s.shares, s.informed = shrink(s.weight)
+	}
+	if len(l.problem.Prior.Nodes) > 0 && l.problem.Sizes == nil {
+		s.informed = 0 // soft probabilities understate the differences in size
 	}
 	floats.Scale(1/floats.Sum(s.shares), s.shares)
 	return s
@@ -64,28 +75,24 @@ func (l *labeller) prior(at, class int) float64 {
 	return l.problem.Prior.Scores[class][at] / l.priorTotal[at]
 }
 
+func (l *labeller) reached(s *survey, node int) bool { return s.reaches[l.walk.component[node]] }
+
 // reach searches breadth first from the sources.
 func (l *labeller) reach(s *survey) {
-	s.nearest = slices.Repeat([]int32{-1}, l.nodes)
-	queue := make([]int32, 0, l.nodes)
-	visit := func(node, class int32) {
-		if s.nearest[node] < 0 {
-			s.nearest[node] = class
+	s.reaches = make([]bool, len(l.walk.size))
+	seen, queue := make([]bool, l.nodes), make([]int32, 0, l.nodes)
+	visit := func(node int32) {
+		if !seen[node] {
+			seen[node], s.reaches[l.walk.component[node]] = true, true
 			s.volume += l.walk.degree[node]
 			queue = append(queue, node)
 		}
 	}
 	for _, seed := range s.seeds {
-		visit(seed.node, seed.class)
+		visit(seed.node)
 	}
-	for at, node := range l.problem.Prior.Nodes {
-		best := 0
-		for class, column := range l.problem.Prior.Scores {
-			if column[at] > l.problem.Prior.Scores[best][at] {
-				best = class
-			}
-		}
-		visit(node, int32(best))
+	for _, node := range l.problem.Prior.Nodes {
+		visit(node)
 	}
 	sources, depth, levelEnd, total := len(queue), 0, len(queue), 0
 	for head := 0; head < len(queue) && (head%grain > 0 || !l.cancelled()); head++ {
@@ -94,7 +101,7 @@ func (l *labeller) reach(s *survey) {
 		}
 		total += depth
 		for _, entry := range l.matrix.Entries(int(queue[head])) {
-			visit(entry.Column, s.nearest[queue[head]])
+			visit(entry.Column)
 		}
 	}
 	s.reached = len(queue)

@@ -76,14 +76,15 @@ func (t table) best(node int) int32 {
 	return int32(classes[best])
 }
 
-// offer records the evidence for a class, if it beats the weakest on the node's shortlist.
-func (t table) offer(node int, class int32, value float32) {
-	row := t.row(node)
-	if slot := t.slot(node, class); slot >= 0 {
-		row[slot] = max(row[slot], value)
-	} else if slot := weakest(row); value > row[slot] {
-		row[slot], t.classes(node)[slot] = value, uint16(class)
+// admit raises a node's evidence for a class to least. If the class is not on
+// the node's shortlist, it takes the place of the weakest.
+func (t table) admit(node int, class int32, least float32) {
+	row, slot := t.row(node), t.slot(node, class)
+	if slot < 0 {
+		slot = weakest(row)
+		row[slot], t.classes(node)[slot] = 0, uint16(class)
 	}
+	row[slot] = max(row[slot], least)
 }
 
 func weakest(row []float32) int {
@@ -114,13 +115,13 @@ func (t table) merge(node, first int, values []float32) {
 	}
 }
 
-// load copies a node's numbers for the classes from first on into lanes, times scale.
-func (t table) load(node, first int, scale float32, to *lanes.Row) {
+// load copies a node's numbers for the classes from first on into lanes.
+func (t table) load(node, first int, to *lanes.Row) {
 	*to = lanes.Row{}
 	row := t.row(node)
 	for slot, class := range t.classes(node) {
 		if lane := uint(int(class) - first); lane < lanes.Width {
-			to[lane] = scale * row[slot]
+			to[lane] = row[slot]
 		}
 	}
 }
