@@ -30,7 +30,7 @@ type Choice struct {
 const (
 	ratio     = math.Sqrt2 // between neighbouring trials
 	maxTrials = 60
-	trialTol  = 1e-7 // looser solves miscount the regions
+	trialTol  = 1e-6 // looser solves miscount the regions
 )
 
 // Choose returns the λ of least estimated squared error for the walker's
@@ -45,7 +45,7 @@ func Choose(ctx context.Context, w *Walker, data tvsolver.Quadratic) (Choice, er
 	if s.Noise == 0 { // neighbours agree already, or there are none
 		return s.Choice, nil
 	}
-	s.walker.Settings.Tol = max(w.Settings.Tol, trialTol)
+	s.walker.Settings.Tol = trialTol
 	first := s.firstLambda()
 	if err := s.walk(ctx, first, ratio, 0); err != nil {
 		return s.Choice, err
