@@ -29,8 +29,8 @@ func (b *bench) localRate(ctx context.Context) error {
 		var observed, predicted curve
 		for k, gap := range r.Gaps {
 			observed.add(float64(k), gap)
-			// The theorem gives a slope. The line starts above the first gap, to stay visible.
-			if bound := 3 * r.Gaps[0] * math.Pow(r.Predicted, float64(k)); bound > 1e-12 {
+			// The theorem gives a slope. The line starts at k̄, a little above the gap to stay visible.
+			if bound := 3 * r.Gaps[r.Identified] * math.Pow(r.Predicted, float64(k-r.Identified)); k >= r.Identified && bound > 1e-12 {
 				predicted.add(float64(k), bound)
 			}
 		}

@@ -11,7 +11,7 @@ import (
 
 // frequency draws PG's gap on the 100 × 100 grid for several times between reconditionings.
 func (b *bench) frequency(ctx context.Context) error {
-	const side, iterations, shown = 100, 2000, 400
+	const side, iterations, shown = 100, 1000, 400
 	data := tvsolver.Quadratic{Values: [][]float64{uniform(side*side, 1)}}
 	problem, share, err := withActiveShare(ctx, graphgen.Grid(side, side), data, 0.3)
 	if err != nil {

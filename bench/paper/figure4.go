@@ -13,7 +13,7 @@ import (
 // deconvolution draws PDHG's error against iterations and against time. The
 // optimum is taken to be the least objective that any run reached.
 func (b *bench) deconvolution(ctx context.Context) error {
-	const iterations = 1500
+	const iterations = 1000
 	problem, optimum := blurredPicture(), math.Inf(1)
 	var runs []run
 	for _, preconditioner := range preconditioners {

@@ -102,6 +102,7 @@ type Run struct {
 	Phi                 float64   // φ
 	Predicted, Observed float64   // (φ−1)/(φ+1), and the ratio of the last two steps' lengths
 	Gaps                []float64 // from iteration 0
+	Identified          int       // k̄: from this iteration on, the active set was right
 	// Regular is the theorem's assumption A1: only edges across a jump ended full.
 	Regular bool
 }
@@ -130,6 +131,8 @@ func Descend(n metric.Network, m metric.Metric, values, optimum []float64) Run {
 		size := 1.0
 		if run.Regular = slices.Equal(Active(n, flow), active); run.Regular {
 			size = 2 / (least + most)
+		} else {
+			run.Identified = len(run.Gaps)
 		}
 		m.Step(next, flow, u, size)
 		floats.Sub(flow, next)
