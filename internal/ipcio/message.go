@@ -1,7 +1,6 @@
 package ipcio
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 )
@@ -9,154 +8,83 @@ import (
 // Limits on what a message may declare.
 const (
 	maxHeaderBytes = 64 << 20
-	maxFields      = 1 << 17
-	maxDepth       = 32
 	maxRows        = 1<<31 - 1
 	maxRatio       = 1 << 15 // Zstandard's best: 128 KiB from 4 bytes
 )
 
-type messageKind int
-
-const (
-	schemaMessage      messageKind = iota
-	batchMessage                   // a record batch
-	dictionaryMessage              // an addition to a dictionary
-	replacementMessage             // a whole dictionary
-)
-
-var le = binary.LittleEndian
-
-// An object is a table in a flatbuffer. Its methods panic when the buffer ends
-// early. Slot numbers are the order of the fields in Arrow's Message.fbs,
-// Schema.fbs and File.fbs.
-type object struct {
-	buffer []byte
-	at     int
+// An inspector checks the sizes that a stream's messages declare.
+type inspector struct {
+	schema       *schemaShape
+	messages     int             // of dictionaries, so far
+	dictionaries map[int64]int64 // the bytes of each, which stay in memory
 }
 
-func root(buffer []byte) object {
-	return object{buffer[:len(buffer):len(buffer)], int(le.Uint32(buffer))}
-}
-
-// slot returns where a field is stored, or 0 if it is absent.
-func (o object) slot(n int) int {
-	vtable := o.at - int(int32(le.Uint32(o.buffer[o.at:])))
-	if 4+2*n >= int(le.Uint16(o.buffer[vtable:])) {
-		return 0
-	}
-	if offset := int(le.Uint16(o.buffer[vtable+4+2*n:])); offset > 0 {
-		return o.at + offset
-	}
-	return 0
-}
-
-func (o object) follow(at int) object { return object{o.buffer, at + int(le.Uint32(o.buffer[at:]))} }
-
-func (o object) child(n int) object {
-	if o.slot(n) == 0 {
-		panic("a required part of a message is missing")
-	}
-	return o.follow(o.slot(n))
-}
-
-func (o object) byteAt(n int) byte {
-	if o.slot(n) == 0 {
-		return 0
-	}
-	return o.buffer[o.slot(n)]
-}
-
-func (o object) int64At(n int) int64 {
-	if o.slot(n) == 0 {
-		return 0
-	}
-	return int64(le.Uint64(o.buffer[o.slot(n):]))
-}
-
-// vector returns the bytes of a vector or string whose items have the given size.
-func (o object) vector(n, size int) []byte {
-	if o.slot(n) == 0 {
-		return nil
-	}
-	at := o.child(n).at
-	return o.buffer[at+4:][:size*int(le.Uint32(o.buffer[at:]))]
-}
-
-func (o object) children(n int, visit func(object)) {
-	for i := range len(o.vector(n, 4)) / 4 {
-		visit(o.follow(o.child(n).at + 4 + 4*i))
-	}
-}
-
-// inspect checks the sizes that a message declares, and returns the memory that decoding it takes.
-func inspect(header, body []byte) (kind messageKind, bytes int64, err error) {
+// inspect returns the memory that decoding a message takes, and whether it is a dictionary.
+func (n *inspector) inspect(header, body []byte) (bytes int64, isDictionary bool, err error) {
+	const schemaMessage, dictionaryMessage, batchMessage, version5 = 1, 2, 3, 4
 	err = recovered(func() (err error) {
 		message := root(header)
-		switch content := message.child(2); message.byteAt(1) {
-		case 1:
-			size := schemaSize{most: 64 * len(header)}
-			size.addFields(content, 1, 0)
-			size.addMetadata(content, 2)
-			kind, bytes = schemaMessage, int64(size.bytes)
-		case 2:
-			if kind = replacementMessage; content.byteAt(2) != 0 {
-				kind = dictionaryMessage
-			}
-			bytes, err = batchSize(content.child(1), body)
-		case 3:
-			kind = batchMessage
-			bytes, err = batchSize(content, body)
+		switch kind, content := message.byteAt(1), message.child(2); {
+		case n.schema == nil && kind == schemaMessage:
+			n.schema, n.dictionaries = measureSchema(content), map[int64]int64{}
+			bytes = int64(n.schema.bytes)
+		case n.schema != nil && kind == dictionaryMessage:
+			isDictionary, err = true, n.addDictionary(content, body)
+		// Arrow would decode a batch in the place of a missing dictionary as that dictionary.
+		case n.schema != nil && kind == batchMessage && n.messages >= len(n.schema.dictionaries):
+			bytes, err = batchSize(content, body, n.schema.batch, message.byteAt(0) != version5)
 		default:
-			err = errors.New("a message is no schema, dictionary or record batch")
+			err = errors.New("a message is out of place, or of an unknown kind")
 		}
 		return err
 	})
-	return kind, bytes, err
-}
-
-// A schemaSize counts a schema as Arrow will expand it: a flatbuffer may use one field many times.
-type schemaSize struct{ fields, bytes, most int }
-
-func (s *schemaSize) add(bytes int) {
-	if s.bytes += bytes; s.bytes > s.most {
-		panic("the schema repeats its own parts")
+	for _, dictionary := range n.dictionaries {
+		bytes += dictionary
 	}
+	return bytes, isDictionary, err
 }
 
-func (s *schemaSize) addFields(parent object, slot, depth int) {
-	parent.children(slot, func(field object) {
-		if s.fields++; s.fields > maxFields || depth >= maxDepth {
-			panic(fmt.Sprintf("the schema has over %d fields or %d levels", maxFields, maxDepth))
-		}
-		s.add(128 + len(field.vector(0, 1)))
-		const timestamp, union = 10, 14 // the types that hold a string or a vector
-		if t := field.byteAt(2); t == timestamp || t == union {
-			s.add(len(field.child(3).vector(1, 1)))
-		}
-		s.addMetadata(field, 6)
-		s.addFields(field, 5, depth+1)
-	})
+func (n *inspector) addDictionary(dictionary object, body []byte) error {
+	id, isDelta := dictionary.int64At(0), dictionary.byteAt(2) != 0
+	want, ok := n.schema.dictionaries[id]
+	if !ok {
+		return errors.New("a dictionary belongs to no column")
+	}
+	// Arrow decodes every dictionary by the rules of the old versions.
+	bytes, err := batchSize(dictionary.child(1), body, want, true)
+	if isDelta {
+		bytes += n.dictionaries[id]
+	}
+	n.dictionaries[id] = bytes
+	n.messages++
+	return err
 }
 
-func (s *schemaSize) addMetadata(owner object, slot int) {
-	owner.children(slot, func(pair object) { s.add(32 + len(pair.vector(0, 1)) + len(pair.vector(1, 1))) })
-}
-
-func batchSize(batch object, body []byte) (bytes int64, err error) {
+// batchSize returns the decompressed size of a batch's buffers.
+func batchSize(batch object, body []byte, want shape, oldVersion bool) (bytes int64, err error) {
 	if uint64(batch.int64At(0)) > maxRows {
 		return 0, fmt.Errorf("a batch declares %d rows", batch.int64At(0))
 	}
-	for nodes := batch.vector(1, 16); len(nodes) > 0; nodes = nodes[16:] {
+	nodes, buffers, counts := batch.vector(1, 16), batch.vector(2, 16), batch.vector(4, 8)
+	if oldVersion {
+		want.buffers += want.oldBitmaps
+	}
+	for rest := counts; len(rest) > 0; rest = rest[8:] {
+		want.buffers += int(min(le.Uint64(rest), uint64(len(buffers)+1)))
+	}
+	// Arrow would read on past the end of these lists, and trust what it found.
+	if len(nodes)/16 < want.nodes || len(buffers)/16 < want.buffers || len(counts)/8 < want.views {
+		return 0, errors.New("a batch has fewer arrays or buffers than its schema needs")
+	}
+	for ; len(nodes) > 0; nodes = nodes[16:] {
 		if length, nulls := le.Uint64(nodes), le.Uint64(nodes[8:]); length > 1<<40 || nulls > length {
 			return 0, fmt.Errorf("an array declares %d values and %d nulls", length, nulls)
 		}
 	}
-	buffers, compressed := batch.vector(2, 16), batch.slot(3) != 0
-	for counts := batch.vector(4, 8); len(counts) > 0; counts = counts[8:] {
-		if le.Uint64(counts) > uint64(len(buffers)/16) {
-			return 0, errors.New("a view declares more buffers than the batch has")
-		}
-	}
+	return buffersSize(buffers, body, batch.slot(3) != 0)
+}
+
+func buffersSize(buffers, body []byte, compressed bool) (bytes int64, err error) {
 	var stored uint64
 	for ; len(buffers) > 0; buffers = buffers[16:] {
 		offset, length := le.Uint64(buffers), le.Uint64(buffers[8:])

@@ -57,11 +57,11 @@ func NewReader(ctx context.Context, next Messages, options ...ipc.Option) (array
 
 // A guard is the [ipc.MessageReader] that Arrow reads from.
 type guard struct {
-	ctx          context.Context
-	next         Messages
-	err          error // what stopped it, which Arrow would reword
-	dictionaries int64 // bytes, which stay in memory
-	checked      map[arrow.ArrayData]bool
+	inspector
+	ctx     context.Context
+	next    Messages
+	err     error                    // what stopped it, which Arrow would reword
+	checked map[arrow.ArrayData]bool // dictionaries
 }
 
 func (g *guard) Retain()  {}
@@ -85,18 +85,14 @@ func (g *guard) Message() (*ipc.Message, error) {
 }
 
 func (g *guard) admit(header, body []byte) error {
-	kind, bytes, err := inspect(header, body)
+	bytes, isDictionary, err := g.inspect(header, body)
 	if err != nil {
 		return damaged(err)
 	}
-	err = budget.From(g.ctx).Check(bytes+g.dictionaries, "an Arrow batch, decompressed,")
-	if kind == dictionaryMessage {
-		g.dictionaries += bytes
-	}
-	if kind == replacementMessage || kind == dictionaryMessage {
+	if isDictionary {
 		g.checked = nil
 	}
-	return err
+	return budget.From(g.ctx).Check(bytes, "an Arrow batch, decompressed,")
 }
 
 // try runs a step of Arrow's reader, and words whatever goes wrong in it.

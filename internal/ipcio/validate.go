@@ -47,6 +47,11 @@ func (g *guard) validateArray(a arrow.Array) error {
 		return ascending(a.ValueOffsets(), buffers[2].Len())
 	case array.ViewLike:
 		return validateViews(a)
+	case *array.FixedSizeList: // its rows cost no bytes, so they are not visited
+		if size := int(a.DataType().(*arrow.FixedSizeListType).Len()); size > 0 && a.ListValues().Len()/size < a.Len() {
+			return errors.New("a list lies outside its values")
+		}
+		return g.validateArray(a.ListValues())
 	case array.ListLike:
 		for i := range a.Len() {
 			if start, end := a.ValueOffsets(i); a.IsValid(i) && (start < 0 || end < start || end > int64(a.ListValues().Len())) {

@@ -3,6 +3,7 @@ package table
 import (
 	"bytes"
 	"context"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -74,7 +75,9 @@ func readEveryWay(ctx context.Context, file []byte) (failures []error) {
 		if edges == nil {
 			return nil
 		}
-		joined, err := edges.Join(ctx, refs)
+		job := budget.From(ctx).Child() // a join keeps what it reserves
+		defer job.Close()
+		joined, err := edges.Join(budget.With(ctx, job), refs)
 		if err != nil {
 			return err
 		}
@@ -116,6 +119,22 @@ func FuzzFiles(f *testing.F) {
 		f.Add(file)
 	}
 	f.Fuzz(checkFile)
+}
+
+func TestRandomDamage(t *testing.T) {
+	random, rounds := rand.New(rand.NewPCG(1, 1)), 100
+	if testing.Short() {
+		rounds = 10
+	}
+	for _, sample := range samples(t) {
+		for range rounds {
+			file := bytes.Clone(sample)
+			for range 1 + random.IntN(2) {
+				file[random.IntN(len(file))] = []byte{0, 1, 0x7f, 0xff, byte(random.Uint32())}[random.IntN(5)]
+			}
+			checkFile(t, file)
+		}
+	}
 }
 
 func checkFile(t *testing.T, file []byte) {

@@ -92,11 +92,7 @@ func (s *scan) run(ctx context.Context, rowBytes int64) error {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			rows := int64(s.rows) + hi - lo
-			if rows > expected {
-				rows += rows / 4 // slices grow in steps
-			}
-			if err := s.reserve(max(rows, expected), rowBytes); err != nil {
+			if err := s.reserve(max(int64(s.rows)+hi-lo, expected), rowBytes); err != nil {
 				return err
 			}
 			if err := s.each(hi-lo, func(k sink) error { return s.feed(k, record, lo, hi) }); err != nil {
