@@ -68,8 +68,11 @@ func TestSignalDuringWriteKeepsTheOldOutput(t *testing.T) {
 // signalWhileWriting sends the signal once the command has written to a file in
 // folder, waits for the command, and reports whether it was sent.
 func signalWhileWriting(command *exec.Cmd, folder string, signal syscall.Signal) bool {
-	ended := make(chan error)
-	go func() { ended <- command.Wait() }()
+	ended := make(chan struct{})
+	go func() {
+		_ = command.Wait() // the caller reads the exit status
+		close(ended)
+	}()
 	folder, _ = filepath.EvalSymlinks(folder)
 	for {
 		select {

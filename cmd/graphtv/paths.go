@@ -25,7 +25,7 @@ func (v *invocation) givenTables() []string {
 }
 
 // checkPaths finds before any work what would spoil it at the end, or destroy an input.
-func (v *invocation) checkPaths() error {
+func (v *invocation) checkPaths(ctx context.Context) error {
 	if err := v.job.Task.CheckTables(v.givenTables()); err != nil {
 		return err
 	}
@@ -36,6 +36,28 @@ func (v *invocation) checkPaths() error {
 	if err := v.checkFormats(); err != nil {
 		return err
 	}
+	if err := v.checkOutputs(inputs); err != nil {
+		return err
+	}
+	return v.checkPresent(ctx, inputs)
+}
+
+// checkPresent finds a misspelt path before a large table is read in vain.
+func (v *invocation) checkPresent(ctx context.Context, inputs []string) error {
+	for _, path := range inputs {
+		if _, err := os.Stat(path); err == nil {
+			continue
+		}
+		records, err := arrowio.Open(ctx, path, v.text) // it may be a glob
+		if err != nil {
+			return err
+		}
+		records.Release()
+	}
+	return nil
+}
+
+func (v *invocation) checkOutputs(inputs []string) error {
 	outputs := []struct{ flag, path string }{{"--out", v.out}, {"--report", v.report}, {"--plot", v.plot}}
 	for i, output := range outputs {
 		if output.path == "" {
@@ -55,7 +77,7 @@ func (v *invocation) checkPaths() error {
 		if err := tryWriting(output.path); err != nil {
 			return err
 		}
-		if redirectedFrom(output.path) && len(inputs) < len(v.givenTables()) {
+		if redirected(os.Stdin, output.path) && len(inputs) < len(v.givenTables()) {
 			return fault.Inputf("%s %s is also the standard input; write to another path", output.flag, output.path)
 		}
 	}
@@ -107,7 +129,7 @@ func tryWriting(path string) error {
 // samePlace reports whether two paths, which need not exist yet, lead to one file.
 func samePlace(a, b string) bool {
 	if a == standardStream || b == standardStream {
-		return a == b
+		return a == b || redirected(os.Stdout, a) || redirected(os.Stdout, b)
 	}
 	a, b = atomicfile.Resolve(a), atomicfile.Resolve(b)
 	return sameFile(a, b) || filepath.Base(a) == filepath.Base(b) && sameFile(filepath.Dir(a), filepath.Dir(b))
@@ -118,10 +140,10 @@ func sameFile(a, b string) bool {
 	return err == nil && isFile(first, b)
 }
 
-// redirectedFrom reports whether the shell has connected standard input to path.
-func redirectedFrom(path string) bool {
-	input, err := os.Stdin.Stat()
-	return err == nil && input.Mode().IsRegular() && isFile(input, path)
+// redirected reports whether the shell has connected a standard stream to the file at path.
+func redirected(stream *os.File, path string) bool {
+	file, err := stream.Stat()
+	return err == nil && file.Mode().IsRegular() && isFile(file, path)
 }
 
 func isFile(file os.FileInfo, path string) bool {

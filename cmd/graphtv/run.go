@@ -23,10 +23,10 @@ import (
 
 // run checks the paths, does the job, and writes the output, the report, the plot and the summary.
 func (v *invocation) run(ctx context.Context) error {
-	if err := v.checkPaths(); err != nil {
+	ctx = v.limitResources(ctx)
+	if err := v.checkPaths(ctx); err != nil {
 		return err
 	}
-	ctx = v.limitResources(ctx)
 	bar := newBar(v.quiet)
 	env := job.Env{
 		Tables:   v.inputs(),
@@ -105,11 +105,13 @@ func (v *invocation) writeReport(ctx context.Context, report *job.Report) error 
 		encoder.SetIndent("", "  ")
 		return encoder.Encode(report)
 	}
-	switch v.report {
-	case "":
+	switch {
+	case v.report == "":
 		return nil
-	case standardStream:
+	case v.report == standardStream || redirected(os.Stdout, v.report):
 		return write(os.Stdout)
+	case redirected(os.Stderr, v.report): // /dev/stderr may lead to a log, which must not be replaced
+		return write(os.Stderr)
 	}
 	return atomicfile.Write(ctx, v.report, write)
 }
