@@ -154,7 +154,7 @@ func (s *search) solveCoarsest(l *level, start []int32, random *rand.Rand) *part
 	for try := 0; try < tries && (found == nil || s.ctx.Err() == nil); try++ {
 		dealt := make([]int32, l.nodes())
 		for turn, i := range shuffled(l.nodes(), random) {
-			dealt[i] = int32(turn % s.k)
+			dealt[i] = int32(turn * s.k / l.nodes())
 		}
 		m := s.mover(l, dealt, random)
 		m.anneal(hot*weight, cold*weight, min(passes, 100))

@@ -80,7 +80,7 @@ func (b border) round(ctx context.Context, p *partition, values []float64) {
 // the place that gives the lowest objective. If none lowers it, nothing changes.
 func (p *partition) splitBest(nodes []int32, low, high int32) {
 	best, lowest := -1, p.value()*(1-1e-9)
-	was := make([]int32, len(nodes))
+	was, sums := make([]int32, len(nodes)), *p
 	for at, i := range nodes {
 		was[at] = p.cluster[i]
 		p.assign(i, low)
@@ -99,5 +99,8 @@ func (p *partition) splitBest(nodes []int32, low, high int32) {
 		} else if at >= best {
 			p.assign(i, low)
 		}
+	}
+	if best < 0 { // undo the rounding errors too
+		p.cut, p.squares, p.shortfall = sums.cut, sums.squares, sums.shortfall
 	}
 }

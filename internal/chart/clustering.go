@@ -2,6 +2,7 @@ package chart
 
 import (
 	"errors"
+	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -51,6 +52,18 @@ func clusterObjective(starts, steps []float64) (*plot.Plot, error) {
 	p.Add(dots, line, marks)
 	p.Legend.Add("starts", dots)
 	p.Legend.Add("combined, then TV steps", line, marks)
+	p.Y.Tick.Marker = plot.TickerFunc(preciseTicks)
 	p.Y.Max += (p.Y.Max - p.Y.Min) / 4 // room for the legend
 	return p, nil
+}
+
+// preciseTicks are the default ticks, with enough digits to tell their labels apart.
+func preciseTicks(least, most float64) []plot.Tick {
+	ticks := plot.DefaultTicks{}.Ticks(least, most)
+	for i, tick := range ticks {
+		if !tick.IsMinor() {
+			ticks[i].Label = strconv.FormatFloat(tick.Value, 'g', 7, 64)
+		}
+	}
+	return ticks
 }
