@@ -17,7 +17,8 @@ import (
 )
 
 // planted returns groups of the given sizes, in which a node draws four edges
-// and each goes to a node of any group with the chance mixing.
+// and each goes to a node of any group with the chance mixing. The nodes are
+// shuffled, so that their order gives nothing away.
 func planted(sizes []int, mixing float64) (*graph.Graph, []int32) {
 	var truth, src, dst []int32
 	for c, size := range sizes {
@@ -34,8 +35,15 @@ func planted(sizes []int, mixing float64) (*graph.Graph, []int32) {
 		}
 		first += size
 	}
+	number, hidden := random.Perm(len(truth)), slices.Clone(truth)
+	for i, c := range truth {
+		hidden[number[i]] = c
+	}
+	for e := range src {
+		src[e], dst[e] = int32(number[src[e]]), int32(number[dst[e]])
+	}
 	g, _, _ := graph.New(len(truth), src, dst, nil)
-	return g, truth
+	return g, hidden
 }
 
 func reweighted(g *graph.Graph, weight func(old float64) float64) *graph.Graph {
@@ -84,7 +92,7 @@ func formula(g *graph.Graph, cluster []int32, k int, balance float64) float64 {
 	}
 	var squares, shortfall float64
 	for _, volume := range volumes {
-		squares += math.Pow(volume/total, 2)
+		squares += volume * volume / (total * total)
 		shortfall += math.Pow(max(0, 1-10*float64(k)*volume/total), 2) / float64(k)
 	}
 	cut = max(cut/total, 1e-12)

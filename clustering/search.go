@@ -51,7 +51,8 @@ func (s *search) reheat(p *partition) *partition {
 	}
 	m := s.mover(s.graph, slices.Clone(p.cluster), rand.New(rand.NewPCG(s.Seed, uint64(s.done))))
 	_, spread := s.graph.typicalWeight()
-	m.anneal(hot*spread, cold*spread, 20*s.Starts)
+	passes := 160_000_000 / (len(s.graph.all) + 1) // about as much work as the starts
+	m.anneal(hot*spread, cold*spread, min(max(passes, 40), 320))
 	return s.combine(p, m.partition, m.random)
 }
 

@@ -3,6 +3,7 @@ package clustering
 import (
 	"cmp"
 	"context"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/graphtv/graphtv/tvsolver"
@@ -35,7 +36,12 @@ func (s *search) descend(p *partition, result *Result) error {
 		if solved.Status == tvsolver.IterationLimit && s.Solver.MaxIterations > 0 {
 			result.Status = solved.Status
 		}
-		b.round(s.ctx, p, solved.Values[0])
+		if b.round(s.ctx, p, solved.Values[0]); p.value() < before {
+			// A threshold moves whole regions, and may leave single nodes on the wrong side.
+			m := s.mover(s.graph, slices.Clone(p.cluster), rand.New(rand.NewPCG(s.Seed, uint64(turn))))
+			m.refine()
+			*p = *better(p, m.partition)
+		}
 		result.Steps = append(result.Steps, Step{
 			Lambda: lambda, Before: before, After: p.value(), RelativeGap: solved.RelativeGap,
 			Iterations: solved.Iterations, Method: solved.Method, Preconditioner: solved.Preconditioner,
