@@ -3,8 +3,12 @@ package server
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
+	"maps"
+	"math"
 	"strings"
 	"testing"
 	"time"
@@ -15,11 +19,13 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/flight"
 	"github.com/apache/arrow/go/v15/arrow/ipc"
 	"github.com/apache/arrow/go/v15/arrow/memory"
+	"github.com/spf13/pflag"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
 	"github.com/graphtv/graphtv/internal/fault"
+	"github.com/graphtv/graphtv/internal/job"
 )
 
 // A call plays messages to a handler, and keeps its replies.
@@ -121,16 +127,73 @@ func FuzzUpload(f *testing.F) {
 	f.Add(m[0].DataHeader, m[1].DataHeader, m[1].DataBody, m[2].DataHeader, m[2].DataBody, `{"rows": 1}`)
 
 	f.Fuzz(func(t *testing.T, schema, header1, body1, header2, body2 []byte, closing string) {
-		s := newService(16 << 20)
-		err := put(t.Context(), s, []*flight.FlightData{
+		tryUpload(t, []*flight.FlightData{
 			{DataHeader: schema}, {DataHeader: header1, DataBody: body1}, {DataHeader: header2, DataBody: body2},
 		}, closing)
-		if err == nil {
-			err = run(t.Context(), s, denoiseJob)
-		}
-		mustBlameTheRequest(t, err)
-		mustEndEmpty(t, s)
 	})
+}
+
+func tryUpload(t *testing.T, messages []*flight.FlightData, closing string) {
+	t.Helper()
+	s := newService(16 << 20)
+	err := put(t.Context(), s, messages, closing)
+	if err == nil {
+		err = run(t.Context(), s, denoiseJob)
+	}
+	mustBlameTheRequest(t, err)
+	mustEndEmpty(t, s)
+}
+
+func TestEveryDamagedByteOfAnUpload(t *testing.T) {
+	dictionary := &arrow.DictionaryType{IndexType: arrow.PrimitiveTypes.Int8, ValueType: arrow.BinaryTypes.String}
+	messages := encode(t, []arrow.Field{
+		{Name: "src", Type: dictionary}, {Name: "dst", Type: arrow.BinaryTypes.StringView},
+		{Name: "node", Type: arrow.BinaryTypes.String}, {Name: "value", Type: arrow.PrimitiveTypes.Float32},
+	}, `[{"src": "a", "dst": "longer than a view holds", "node": "a", "value": 1}, {"src": "b", "dst": "a", "node": "b", "value": null}]`)
+	for _, message := range messages {
+		for _, part := range [][]byte{message.DataHeader, message.DataBody} {
+			for i := range part {
+				for _, flip := range []byte{0x01, 0x10, 0xff} {
+					part[i] ^= flip
+					tryUpload(t, messages, `{"rows": 2}`)
+					part[i] ^= flip
+				}
+			}
+		}
+	}
+}
+
+func TestEveryOptionAtItsExtremes(t *testing.T) {
+	s := newService(16 << 20)
+	if err := put(t.Context(), s, everything(t, arrow.PrimitiveTypes.Int64), `{"rows": 2}`); err != nil {
+		t.Fatal(err)
+	}
+	needed := map[string]map[string]any{"inverse": {"lambda": 1}, "cluster": {"k": 2}, "knn": {"k": 1}}
+	for _, task := range job.Tasks() {
+		tables := map[string]string{}
+		for _, input := range task.Tables {
+			if input.Required || input.Name == "labels" {
+				tables[input.Name] = "t"
+			}
+		}
+		try := func(options map[string]any) error {
+			request, _ := json.Marshal(map[string]any{"task": task.Name, "tables": tables, "options": options})
+			return run(t.Context(), s, string(request))
+		}
+		if err := try(needed[task.Name]); err != nil && !errors.Is(err, context.DeadlineExceeded) {
+			t.Errorf("%s fails without an extreme: %v", task.Name, err)
+		}
+		task.New().Flags.VisitAll(func(flag *pflag.Flag) {
+			for _, value := range []any{0, -1, 1, math.MaxInt32, math.MaxInt64, 1e308, 5e-324, "NaN", "Inf", "", true, []int{}} {
+				options := map[string]any{}
+				maps.Copy(options, needed[task.Name])
+				delete(options, flag.Shorthand)
+				options[flag.Name] = value
+				t.Run(fmt.Sprint(task.Name, options), func(t *testing.T) { mustBlameTheRequest(t, try(options)) })
+			}
+		})
+	}
+	mustEndEmpty(t, s)
 }
 
 // Whatever job is asked for is refused as bad input, or runs.
