@@ -8,7 +8,9 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/klauspost/compress/s2"
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/compress"
 
 	"github.com/graphtv/graphtv/internal/cells"
 	"github.com/graphtv/graphtv/internal/columns"
@@ -37,13 +39,20 @@ func NewWriter(w io.Writer, schema *arrow.Schema) (*Writer, error) {
 		root.fields = append(root.fields, namedNode{root.Group[field.Name], field.Name})
 	}
 	// Version 1 pages of plain values are what every reader knows.
-	options := []parquet.WriterOption{parquet.NewSchema("schema", root), parquet.Compression(&parquet.Snappy),
+	options := []parquet.WriterOption{parquet.NewSchema("schema", root), parquet.Compression(fastSnappy{&parquet.Snappy}),
 		parquet.DataPageVersion(1), parquet.DefaultEncodingFor(parquet.ByteArray, &parquet.Plain),
 		parquet.PageBufferSize(min(256<<10, max(8<<10, 16<<20/max(1, schema.NumFields()))))}
 	for i, key := range schema.Metadata().Keys() {
 		options = append(options, parquet.KeyValueMetadata(key, schema.Metadata().Values()[i]))
 	}
 	return &Writer{file: parquet.NewWriter(w, options...)}, nil
+}
+
+// fastSnappy gives up quickly on what will not compress, as scores will not.
+type fastSnappy struct{ compress.Codec }
+
+func (fastSnappy) Encode(dst, src []byte) ([]byte, error) {
+	return s2.EncodeSnappy(dst[:cap(dst)], src), nil
 }
 
 // An orderedGroup keeps its columns in order, where a [parquet.Group] sorts them by name.
