@@ -105,26 +105,3 @@ func (g *guard) validateDictionary(a *array.Dictionary) error {
 	g.checked[values.Data()] = true
 	return g.validateArray(values)
 }
-
-// Bytes returns the memory that a record's buffers take, dictionaries included.
-func Bytes(record arrow.Record) (bytes int64) {
-	for _, column := range record.Columns() {
-		bytes += dataBytes(column.Data())
-	}
-	return bytes
-}
-
-func dataBytes(data arrow.ArrayData) (bytes int64) {
-	for _, buffer := range data.Buffers() {
-		if buffer != nil {
-			bytes += int64(buffer.Len())
-		}
-	}
-	for _, child := range data.Children() {
-		bytes += dataBytes(child)
-	}
-	if data.DataType().ID() == arrow.DICTIONARY {
-		bytes += dataBytes(data.Dictionary())
-	}
-	return bytes
-}

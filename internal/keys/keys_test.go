@@ -183,9 +183,9 @@ func TestFloatsMustBeExactIntegers(t *testing.T) {
 }
 
 func TestExtendSharesASetThatHasEveryKey(t *testing.T) {
-	base := Range(1000)
+	base, _, _ := FromText([]string{"3", "50", "999"})
 	other, _, _ := FromText([]string{"999", "3"})
-	if u, err := base.Extend(other); err != nil || u.Set != base || u.Base != nil || !slices.Equal(u.Other, []int32{3, 999}) {
+	if u, err := base.Extend(other); err != nil || u.Set != base || u.Base != nil || !slices.Equal(u.Other, []int32{0, 2}) {
 		t.Errorf("got %+v, %v", u, err)
 	}
 }

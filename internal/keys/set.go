@@ -57,15 +57,6 @@ func (p *pool) add(s string) {
 
 func (p *pool) bytes() int64 { return int64(cap(p.data) + 8*cap(p.ends)) }
 
-// Range returns the int64 keys 0 to n−1.
-func Range(n int) *Set {
-	s := &Set{kind: kind{typ: arrow.PrimitiveTypes.Int64, numeric: true, bias: signBit}, numbers: make([]uint64, n)}
-	for i := range s.numbers {
-		s.numbers[i] = uint64(i) + signBit
-	}
-	return s
-}
-
 // Len returns the number of keys.
 func (s *Set) Len() int { return len(s.numbers) + len(s.strings.ends) }
 

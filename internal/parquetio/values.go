@@ -31,7 +31,7 @@ func (c *column) decode(encoding format.Encoding, data []byte, n int) (v values,
 	switch {
 	case n <= 0:
 		return values{offsets: []uint32{0}}, nil
-	case encoding == format.PlainDictionary || encoding == format.RLEDictionary:
+	case encoding == format.PlainDictionary || encoding == format.RLEDictionary: //nolint:staticcheck // old writers use the deprecated name
 		return c.lookUp(data, n)
 	case c.Type.V == format.Boolean:
 		return decodeBooleans(encoding, data, n)

@@ -23,7 +23,7 @@ const groupCells = 4 << 20
 
 // A Writer writes flat records as Snappy-compressed Parquet with page checksums.
 type Writer struct {
-	file  *parquet.Writer
+	file  *parquet.GenericWriter[any]
 	cells int64 // in the open row group
 }
 
@@ -45,7 +45,7 @@ func NewWriter(w io.Writer, schema *arrow.Schema) (*Writer, error) {
 	for i, key := range schema.Metadata().Keys() {
 		options = append(options, parquet.KeyValueMetadata(key, schema.Metadata().Values()[i]))
 	}
-	return &Writer{file: parquet.NewWriter(w, options...)}, nil
+	return &Writer{file: parquet.NewGenericWriter[any](w, options...)}, nil
 }
 
 // fastSnappy gives up quickly on what will not compress, as scores will not.

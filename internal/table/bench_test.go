@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/graphtv/graphtv/arrowio"
-	"github.com/graphtv/graphtv/internal/keys"
 )
 
 // BenchmarkReadEdges goes from a file to a finished graph. Each node has ten
@@ -64,7 +63,7 @@ func BenchmarkWrite(b *testing.B) {
 	if testing.Short() {
 		nodes = 10_000
 	}
-	columns := []Column{Keys("node", keys.Range(nodes), nil)}
+	columns := []Column{Keys("node", numbered(nodes), nil)}
 	for class := range 10 {
 		columns = append(columns, Floats(fmt.Sprint("score_", class), func(row int) float64 { return 1 / float64(row+class+1) }))
 	}

@@ -52,6 +52,9 @@ func ReadPoints(ctx context.Context, source Source) (*Points, error) {
 	if _, err := s.oneRowEach(nodes); err != nil {
 		return nil, err
 	}
+	if parts, err = s.withoutWords(found[0], parts); err != nil {
+		return nil, err
+	}
 	p := &Points{IDs: nodes.set, Notes: s.notes}
 	return p, p.assemble(ctx, nodes.codes, parts)
 }
@@ -91,7 +94,7 @@ func (p *Points) assemble(ctx context.Context, nodes []int32, parts []*vectorSin
 
 // coordinateColumns returns the named columns, or else the one list column, or
 // else all numeric columns that are not known to be something else.
-func (s *scan) coordinateColumns(node int) (chosen []int, err error) {
+func (s *scan) coordinateColumns(node int) ([]int, error) {
 	if s.Columns.Points != "" {
 		var requests []columns.Request
 		for name := range strings.SplitSeq(s.Columns.Points, ",") {
@@ -109,24 +112,44 @@ func (s *scan) coordinateColumns(node int) (chosen []int, err error) {
 			scalars = append(scalars, c)
 		}
 	}
-	switch chosen = scalars; {
+	switch {
 	case len(lists) > 1:
 		return nil, s.errorf("several list columns could hold the points; the columns are %s; choose with --%s", columns.List(s.schema), pointsFlag)
 	case len(lists) == 1:
-		chosen = lists
+		return lists, nil
 	case len(scalars) == 0:
-		return nil, s.errorf("no numeric column or list of numbers for the points; the columns are %s", columns.List(s.schema))
+		return nil, s.noCoordinates()
+	}
+	return scalars, nil
+}
+
+func (s *scan) noCoordinates() error {
+	return s.errorf("no numeric column or list of numbers for the points; the columns are %s", columns.List(s.schema))
+}
+
+// withoutWords drops the text columns that held no number, and notes all that go unused.
+func (s *scan) withoutWords(node int, parts []*vectorSink) (kept []*vectorSink, _ error) {
+	used := map[int]bool{node: true}
+	for _, part := range parts {
+		if part.rows > 0 {
+			kept, used[part.index] = append(kept, part), true
+		} else if s.Columns.Points != "" {
+			return nil, s.cellErrorf(part.index, 0, "it is not a number, and nor is any other row")
+		}
+	}
+	if len(kept) == 0 {
+		return nil, s.noCoordinates()
 	}
 	var ignored []arrow.Field
 	for c, field := range s.schema.Fields() {
-		if _, used := slices.BinarySearch(chosen, c); !used && c != node && !columns.IsIndex(field.Name) {
+		if !used[c] && !columns.IsIndex(field.Name) {
 			ignored = append(ignored, field)
 		}
 	}
-	if len(ignored) > 0 {
+	if len(ignored) > 0 && s.Columns.Points == "" {
 		s.notef("not used as coordinates: %s; --%s chooses them", columns.List(arrow.NewSchema(ignored, nil)), pointsFlag)
 	}
-	return chosen, nil
+	return kept, nil
 }
 
 // isAnswer reports whether a column is a class, which would leak into the distances.

@@ -146,7 +146,15 @@ func (s *scan) finish(ctx context.Context) error {
 		return s.errorf("column %q is a pandas index that is stored only as a range, which does not fit the %s; save the table after reset_index()",
 			s.index.Name, count(s.rows, "row"))
 	}
-	return s.each(int64(s.rows), sink.finish)
+	if err := s.each(int64(s.rows), sink.finish); err != nil {
+		return err
+	}
+	if ids, ok := s.sinks[0].(*keySink); ok && s.rows > 0 && columns.IsText(ids.field) {
+		if last := ids.set.Text(int(ids.codes[s.rows-1])); slices.Contains([]string{"total", "totals", "grand total", "sum"}, strings.ToLower(last)) {
+			s.notef("the last row, %q, is taken as data; delete it if it is a spreadsheet's sum", last)
+		}
+	}
+	return nil
 }
 
 func (s *scan) reserve(rows, rowBytes int64) error {

@@ -3,14 +3,14 @@ package table
 import (
 	"context"
 	"math"
+	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/graphtv/graphtv/internal/columns"
 	"github.com/graphtv/graphtv/internal/keys"
 )
 
-const scorePrefix = "score_"
+var scoreName = regexp.MustCompile(`(?is)^score[_ ](.+)$`)
 
 var probability = rule{nullable: true, negative: "scores are probabilities, 0 or more"}
 
@@ -64,12 +64,12 @@ func (t *Scores) findClasses() ([]*numberSink, error) {
 	var names []string
 	var found []int
 	for c, field := range t.scan.schema.Fields() {
-		if len(field.Name) > len(scorePrefix) && strings.EqualFold(field.Name[:len(scorePrefix)], scorePrefix) {
-			names, found = append(names, field.Name[len(scorePrefix):]), append(found, c)
+		if match := scoreName.FindStringSubmatch(field.Name); match != nil {
+			names, found = append(names, match[1]), append(found, c)
 		}
 	}
 	if len(names) < 2 {
-		return nil, t.scan.errorf("it needs a column %s<class> for each of two or more classes; the columns are %s", scorePrefix, columns.List(t.scan.schema))
+		return nil, t.scan.errorf("it needs a column score_<class> for each of two or more classes; the columns are %s", columns.List(t.scan.schema))
 	}
 	classes, codes, err := keys.FromText(names)
 	if err != nil {

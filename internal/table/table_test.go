@@ -308,6 +308,7 @@ func TestPoints(t *testing.T) {
 	node, vector := field("node", arrow.PrimitiveTypes.Int8), field("v", arrow.ListOf(arrow.PrimitiveTypes.Float32))
 	for _, source := range []Source{
 		csv(t, "x,node,label,y 3,9,1,4 1,5,0,2"),
+		csv(t, "node,remark,x,y 9,,3,4 5,checked,1,2"),
 		csv(t, `node,v 9,"[3,4]" 5,"[1,2]"`),
 		typed(t, `[{"node":9,"v":[3,4],"age":1},{"node":5,"v":[1,2],"age":2}]`, nil, node, vector, field("age", arrow.PrimitiveTypes.Int8)),
 		typed(t, `[{"v":[3,4]},{"v":[1,2]}]`, map[string]string{"pandas": `{"index_columns":[{"kind":"range","name":"node","start":9,"stop":2,"step":-4}]}`}, vector),
@@ -315,6 +316,8 @@ func TestPoints(t *testing.T) {
 		p := must(ReadPoints(t.Context(), source))
 		wantEqual(t, []any{p.IDs.Text(0), p.Dims, p.Data}, "[5 2 [1 2 3 4]]")
 	}
+	wantEqual(t, must(ReadPoints(t.Context(), csv(t, "node,x,name a,1,ann Total,1,"))).Notes,
+		`[t: the last row, "Total", is taken as data; delete it if it is a spreadsheet's sum t: not used as coordinates: "name"; --point-columns chooses them]`)
 	if p := must(ReadPoints(t.Context(), csv(t, "node,x 1,1e200 2,4e200"))); p.Data[1] != 4*p.Data[0] || p.Data[1] < 0.5 || p.Data[1] > 1 {
 		t.Errorf("huge coordinates became %v", p.Data)
 	}
@@ -323,7 +326,8 @@ func TestPoints(t *testing.T) {
 		"row 1: the number is null":                           typed(t, `[{"node":1,"v":[3,null]}]`, nil, node, vector),
 		"row 1: the vector is null":                           typed(t, `[{"node":1,"v":null}]`, nil, node, vector),
 		`row 2: node "1" is also in an earlier row`:           csv(t, "node,x 1,0 1,1"),
-		"choose the coordinates with --point-columns":         csv(t, "node,x,name 1,0,ann"),
+		"choose the coordinates with --point-columns":         csv(t, "node,x,name 1,0,ann 2,0,7"),
+		"no numeric column":                                   csv(t, "node,name 1,ann"),
 		"stored only as a range, which does not fit the 1 row": typed(t, `[{"v":[1]}]`,
 			map[string]string{"pandas": `{"index_columns":[{"kind":"range","name":"node","start":0,"stop":5,"step":1}]}`}, vector),
 	} {
@@ -332,10 +336,20 @@ func TestPoints(t *testing.T) {
 	}
 }
 
+// numbered returns the ids 0 to n−1.
+func numbered(n int) *keys.Set {
+	texts := make([]string, n)
+	for i := range texts {
+		texts[i] = fmt.Sprint(i)
+	}
+	set, _, _ := keys.FromText(texts)
+	return set
+}
+
 func TestRecords(t *testing.T) {
 	classes, _, _ := keys.FromText([]string{"a", "b"})
 	var out strings.Builder
-	records := Records(3, Keys("node", keys.Range(3), nil),
+	records := Records(3, Keys("node", numbered(3), nil),
 		Keys("label", classes, func(row int) int32 { return int32(1 - row) }),
 		Floats("score", func(row int) float64 { return math.Sqrt(0.25 - float64(row)) }),
 		Ints("region", func(row int) int64 { return int64(row - 1) }),

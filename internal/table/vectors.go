@@ -1,7 +1,6 @@
 package table
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/graphtv/graphtv/internal/budget"
 	"github.com/graphtv/graphtv/internal/cells"
+	"github.com/graphtv/graphtv/internal/columns"
 )
 
 // A vectorSink collects one column of coordinates, which holds a number a row,
@@ -21,6 +21,7 @@ type vectorSink struct {
 	memory  *budget.Budget
 	reader  *cells.Numbers
 	spelled bool // the lists are text
+	wordy   int  // rows at the start of a text column that hold no number
 
 	dims, rows int
 	blocks     [][]float64 // of blockRows rows each, so that growing copies nothing
@@ -71,7 +72,7 @@ func (v *vectorSink) append(a arrow.Array) error {
 		})
 	}
 	texts := cells.Strings(values)
-	if v.rows == 0 && texts != nil && place(0) >= 0 {
+	if v.rows+v.wordy == 0 && texts != nil && place(0) >= 0 {
 		v.spelled = strings.HasPrefix(texts(place(0)), "[")
 	}
 	if v.spelled {
@@ -80,15 +81,24 @@ func (v *vectorSink) append(a arrow.Array) error {
 			return err
 		})
 	}
+	if v.rows == 0 && columns.IsText(v.field) && texts != nil {
+		row := 0
+		for row < a.Len() && (place(row) < 0 || !cells.IsNumber(texts(place(row)))) {
+			row++
+		}
+		if row == a.Len() { // so far a column of words, which a typed table would not offer as coordinates
+			v.wordy += row
+			return nil
+		}
+		if v.wordy+row > 0 {
+			return cells.Errorf(0, "it is not a number, but row %d is; correct it, or choose the coordinates with --%s", v.wordy+row+1, pointsFlag)
+		}
+	}
 	return v.appendScalars(a)
 }
 
 func (v *vectorSink) appendScalars(a arrow.Array) (err error) {
 	if v.scratch, err = v.reader.Append(v.scratch[:0], a); err != nil {
-		var cell *cells.Error
-		if errors.As(err, &cell) && cell.Row == 0 {
-			cell.Problem += "; choose the coordinates with --" + pointsFlag
-		}
 		return err
 	}
 	for i := range v.scratch {
