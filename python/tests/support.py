@@ -1,0 +1,51 @@
+"""Small graphs and helpers that several test files use."""
+
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+ROOT = Path(__file__).resolve().parents[2]
+DIGITS = ROOT / "fixtures" / "digits"
+
+
+def digits(name):
+    return pq.read_table(DIGITS / f"{name}.parquet")
+
+
+def noisy_grid(side, seed=0):
+    """Return the edges and values of a disc on a grid, with shuffled ids."""
+    random = np.random.default_rng(seed)
+    ids = random.permutation(side * side).reshape(side, side)
+    src = np.concatenate([ids[:, :-1].ravel(), ids[:-1].ravel()])
+    dst = np.concatenate([ids[:, 1:].ravel(), ids[1:].ravel()])
+    row, col = np.indices(ids.shape) / side - 0.45
+    signal = (row**2 + col**2 < 0.1) + random.normal(0, 0.3, ids.shape)
+    edges = pa.table({"src": src, "dst": dst, "weight": random.uniform(0.5, 1.5, len(src))})
+    return edges, pa.table({"node": ids.ravel(), "value": signal.ravel()})
+
+
+def objective(edges, values, strength, result):
+    """Return denoise's objective at a result. Edges are given once; unreached nodes cost nothing."""
+    u = dict(zip(result["node"].to_pylist(), result["value"].to_pylist(), strict=True))
+    rows = [row for row in values.to_pylist() if row["value"] is not None]
+    fit = sum(row.get("weight", 1) * (u[row["node"]] - row["value"]) ** 2 for row in rows)
+    reached = [edge for edge in edges.to_pylist() if u[edge["src"]] is not None]
+    return fit / 2 + strength * sum(e["weight"] * abs(u[e["src"]] - u[e["dst"]]) for e in reached)
+
+
+def running(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def eventually(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return condition()
