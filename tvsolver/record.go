@@ -50,8 +50,12 @@ func (r *record) verdict(ctx context.Context, k int) Status {
 	return ""
 }
 
-// finish returns the best point, with exactly flat regions if they pass as well.
+// finish returns the best point. A run that came to its own end gets exactly
+// flat regions, if they pass as well.
 func (r *record) finish(status Status, iterations int) outcome {
+	if status == IterationLimit || status == TimeLimit {
+		return outcome{r.best, status, iterations}
+	}
 	outflow := make([]float64, r.judge.Nodes)
 	metric.Outflow(outflow, r.judge.Graph, r.best.flow)
 	flat := r.judge.flatten(r.best.values, r.best.flow)
