@@ -25,6 +25,7 @@ type pdhg struct {
 	next               []float64 // scratch for the edges
 	oldValues, oldFlow []float64 // at the last tuning
 	tuneAt             int
+	reconditions       bool
 }
 
 func newPDHG(ctx context.Context, j *judge, p plan, x *iterand) stepper {
@@ -37,7 +38,7 @@ func newPDHG(ctx context.Context, j *judge, p plan, x *iterand) stepper {
 	m := &pdhg{
 		iterand: x, judge: j, shape: shape, mass: make([]float64, j.Nodes),
 		centre: make([]float64, j.Nodes), before: make([]float64, j.Nodes), next: make([]float64, j.Edges()),
-		oldValues: slices.Clone(x.values), oldFlow: slices.Clone(x.flow), tuneAt: 10,
+		oldValues: slices.Clone(x.values), oldFlow: slices.Clone(x.flow), tuneAt: 10, reconditions: p.ReconditionEvery > 0,
 	}
 	m.setScale(floats.Sum(stiffness) / floats.Sum(shape))
 	return m.step
@@ -72,9 +73,23 @@ func (m *pdhg) tune() {
 		primal += m.shape[i] * (u - m.oldValues[i]) * (u - m.oldValues[i])
 	}
 	floats.Sub(m.oldFlow, m.flow)
-	if dual := m.metric.SquaredNorm(m.oldFlow); primal > 0 && dual > 0 {
+	if dual := m.squaredLength(m.oldFlow); primal > 0 && dual > 0 {
 		m.setScale(m.s * math.Sqrt(metric.Clamp(math.Sqrt(dual/primal)/m.s, 0.1, 10)))
 	}
 	copy(m.oldValues, m.values)
 	copy(m.oldFlow, m.flow)
+}
+
+// squaredLength measures a change of the flow. Reconditioning shifts flow around
+// cycles, which is no progress and would hold s too high, so then only the
+// outflow counts, doubled to stand for the parts that cancel between forests.
+func (m *pdhg) squaredLength(change []float64) (total float64) {
+	if !m.reconditions {
+		return m.metric.SquaredNorm(change)
+	}
+	metric.Outflow(m.centre, m.judge.Graph, change)
+	for i, net := range m.centre {
+		total += 4 * net * net / m.shape[i]
+	}
+	return total
 }
