@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot/vg"
-
 	"github.com/graphtv/graphtv/internal/chart"
 	"github.com/graphtv/graphtv/internal/graphgen"
 	"github.com/graphtv/graphtv/internal/metric"
@@ -35,7 +33,7 @@ func (b *bench) localRate(ctx context.Context) error {
 			}
 		}
 		observed.draw(panel, names[series], series)
-		predicted.draw(panel, "", series).Dashes = []vg.Length{4, 3}
+		predicted.draw(panel, "", series).Dashes = dashes
 	}
 	return b.save(ctx, "figure1", panel)
 }

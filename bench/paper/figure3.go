@@ -44,7 +44,9 @@ func (b *bench) frequency(ctx context.Context) error {
 				reconditionings.add(float64(at.Iteration), at.RelativeGap)
 			}
 		}
-		gaps.draw(panel, name, series)
+		if line := gaps.draw(panel, name, series); s.Preconditioner == tvsolver.LinearForest {
+			line.Dashes = dashes // it lies on the nested forest's
+		}
 		reconditionings.dot(panel, series)
 	}
 	panel.Y.Max = 2 // room for the legend

@@ -34,7 +34,9 @@ func (b *bench) deconvolution(ctx context.Context) error {
 			seconds.add(r.seconds[k], at.Objective/optimum-1)
 		}
 		name := string(preconditioners[series])
-		iterations.draw(byIteration, name, series)
+		if line := iterations.draw(byIteration, name, series); r.Preconditioner == tvsolver.Diagonal {
+			line.Dashes = dashes // it lies on that of none
+		}
 		seconds.draw(byTime, name, series)
 		b.row(name, r.reaches(optimum*(1+1e-3)), r.reaches(optimum*(1+1e-6)), r.reaches(optimum*(1+1e-9)),
 			fmt.Sprintf("%.0e at %d", r.Residual, r.Iterations))

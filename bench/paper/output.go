@@ -33,6 +33,8 @@ func (b *bench) save(ctx context.Context, name string, panels ...*plot.Plot) err
 	})
 }
 
+var dashes = []vg.Length{4, 3}
+
 // A curve is a line whose heights are drawn as their common logarithms.
 type curve plotter.XYs
 
