@@ -1,9 +1,9 @@
 // Scale measures the graphtv binary on generated graphs of any size, from
 // Parquet to Parquet, and prints Markdown tables.
 //
-//	go run ./bench/scale                                        # every part at 1M and 10M edges
+//	go run ./bench/scale                                        # denoise at 1M and 10M edges
 //	go run ./bench/scale -parts denoise -graphs grid -edges 100M
-//	go run ./bench/scale -parts label -graphs neighbours -edges 50M
+//	go run ./bench/scale -parts label,plugin -graphs powerlaw -edges 10M
 //
 // The parts are denoise and label, which time the command line at each size and
 // give the growth between sizes; plugin, which sets labelling through the plugin
@@ -33,6 +33,7 @@ type bench struct {
 	sizes       []int
 	lambda, tol float64
 	timeout     time.Duration
+	labelled    map[dataset]measurement
 }
 
 // parts are what -parts chooses from.
@@ -46,8 +47,8 @@ var parts = map[string]func(*bench, context.Context) error{
 func main() {
 	log.SetFlags(0)
 	cache, _ := os.UserCacheDir()
-	var b bench
-	chosen := flag.String("parts", "denoise,label,plugin", "any of generate, denoise, label, plugin")
+	b := bench{labelled: map[dataset]measurement{}}
+	chosen := flag.String("parts", "denoise", "any of generate, denoise, label, plugin")
 	graphs := flag.String("graphs", "grid,neighbours,powerlaw", "the kinds of graph")
 	sizes := flag.String("edges", "1M,10M", "the numbers of edges")
 	flag.StringVar(&b.binary, "bin", "", "a graphtv binary (default: build this checkout)")

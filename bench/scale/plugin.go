@@ -16,7 +16,7 @@ func (b *bench) plugin(ctx context.Context) error {
 	header("label through the plugin", "graph", "command line s", "host s", "overhead", "launch and upload s",
 		"first job s", "second job s", "second over first", "labels equal to the command line's")
 	return b.each(func(d dataset) error {
-		shell, err := b.command(ctx, d, "label", "--labels", d.path("labels.parquet"))
+		shell, err := b.labelOnce(ctx, d)
 		if err != nil {
 			return err
 		}
@@ -24,7 +24,7 @@ func (b *bench) plugin(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		same, err := agreement(ctx, d.path("host.parquet"), d.path("out.parquet"))
+		same, err := agreement(ctx, d.path("host.parquet"), d.path("label.out.parquet"))
 		fmt.Printf("| %s | %.2f | %.2f | %+.0f%% | %.2f | %.2f | %.2f | %.2f | %.6g%% |\n",
 			d, shell.wall, host.whole, 100*(host.whole/shell.wall-1), host.upload,
 			host.first, host.second, host.second/host.first, 100*same)

@@ -22,12 +22,12 @@ type measurement struct {
 	wall, peakBytes   float64
 }
 
-// command runs graphtv on a dataset's edges, into its out.parquet.
+// command runs graphtv on a dataset's edges, into its TASK.out.parquet.
 func (b *bench) command(ctx context.Context, d dataset, task string, args ...string) (m measurement, err error) {
 	const stoppedAtLimit = 3 // The row's status says so.
 	command := exec.CommandContext(ctx, b.binary, append([]string{
 		task, "--edges", d.path("edges.parquet"), "--timeout", b.timeout.String(),
-		"--out", d.path("out.parquet"), "--report", d.path("report.json"),
+		"--out", d.path(task + ".out.parquet"), "--report", d.path("report.json"),
 	}, args...)...)
 	began := time.Now()
 	output, err := command.CombinedOutput()
@@ -58,13 +58,23 @@ func (b *bench) denoise(ctx context.Context) error {
 func (b *bench) label(ctx context.Context) error {
 	title := fmt.Sprintf("label with %d classes and default settings", classes)
 	return b.scaling(title, "accuracy", func(d dataset) (measurement, string, error) {
-		m, err := b.command(ctx, d, "label", "--labels", d.path("labels.parquet"))
+		m, err := b.labelOnce(ctx, d)
 		if err != nil {
 			return m, "", err
 		}
-		share, err := agreement(ctx, d.path("out.parquet"), d.path("truth.parquet"))
+		share, err := agreement(ctx, d.path("label.out.parquet"), d.path("truth.parquet"))
 		return m, fmt.Sprintf("%.1f%%", 100*share), err
 	})
+}
+
+// labelOnce labels by the command line, which two parts need.
+func (b *bench) labelOnce(ctx context.Context, d dataset) (m measurement, err error) {
+	m, done := b.labelled[d]
+	if !done {
+		m, err = b.command(ctx, d, "label", "--labels", d.path("labels.parquet"))
+		b.labelled[d] = m
+	}
+	return m, err
 }
 
 // scaling prints a row for each run, with its growth from the size before.
