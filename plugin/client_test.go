@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -40,6 +41,15 @@ func TestJobSendsProgressResultAndReport(t *testing.T) {
 	if result.Status != "solved" || report.Nodes != nodes || report.Edges != nodes-1 || len(floats(result, "value")) != nodes {
 		t.Errorf("status %q, report %s", result.Status, result.Report)
 	}
+}
+
+func TestHostCanBeItsOwnPlugin(t *testing.T) {
+	self, err := os.Executable()
+	must(t, err)
+	c, err := Launch(t.Context(), self, Options{})
+	must(t, err)
+	defer c.Close()
+	mustWork(t, c)
 }
 
 func TestLimitIsAStatusAndDeadlineAnError(t *testing.T) {

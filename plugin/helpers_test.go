@@ -22,6 +22,12 @@ import (
 const envHost = "GRAPHTV_TEST_HOST"
 
 func TestMain(m *testing.M) {
+	if Launched() {
+		if err := Serve(); err != nil {
+			panic(err)
+		}
+		return
+	}
 	if binary := os.Getenv(envHost); binary != "" {
 		panic(beHost(binary))
 	}

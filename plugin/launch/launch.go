@@ -137,10 +137,14 @@ func (p *Process) connect(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	done := make(chan error, 1)
-	go func() { done <- p.dispense() }()
+	var err error
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		err = p.dispense()
+	}()
 	select {
-	case err := <-done:
+	case <-done:
 		if err == nil {
 			return nil
 		}
