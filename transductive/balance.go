@@ -5,26 +5,60 @@ import (
 	"slices"
 )
 
-// The number of Newton steps on the class biases, where the sizes are guessed and where they are given.
-const guessedSteps, givenSteps = 4, 16
+// A pull is how firmly the class sizes are held to the expected ones. Given the
+// mean square v of the classes' excesses, its strength is
+//
+//	κ = firm + yielding/(0.14 + v) + snapping/(1 + (v/0.1)³).
+//
+// The last two let go as v grows, since then the classes really differ in size.
+type pull struct {
+	firm, yielding, snapping float64
+	steps                    int // of Newton's method
+}
+
+// givenPull holds the classes to sizes that the caller gave.
+var givenPull = pull{firm: 100, steps: 16}
+
+func (p pull) strength(v float64) float64 {
+	return p.firm + p.yielding/(0.14+v) + p.snapping/(1+math.Pow(v/0.1, 3))
+}
+
+func (p pull) times(factor float64) pull {
+	return pull{p.firm * factor, p.yielding * factor, p.snapping * factor, p.steps}
+}
+
+// firstPull acts on the evidence. Besides what the seeds say about sizes, it
+// evens out the luck in where a class's few seeds lie.
+func (l *labeller) firstPull(s *survey) pull {
+	if l.problem.Sizes != nil {
+		return givenPull
+	}
+	return pull{yielding: 6*math.Pow(s.informed, 4) + 7.5*math.Pow(s.perClass, -1.5), steps: 4}
+}
+
+// roundPull acts in self-training. Where the first probabilities q split the
+// graph cleanly, errors come as whole clusters, which only a firm pull moves. So
+// there nearly equal sizes are taken to be equal.
+func (l *labeller) roundPull(s *survey, q table) pull {
+	const cleanSplit = 7
+	if l.problem.Sizes != nil {
+		return givenPull
+	}
+	p := pull{yielding: 6 * math.Pow(s.informed, 4), steps: 4}
+	if len(l.problem.Prior.Nodes) == 0 && s.informed < 0.9 && l.erasingLambda(s, q) > cleanSplit {
+		p.snapping, p.steps = 30*(1-s.informed), 8
+	}
+	return p
+}
 
 // balance turns the log-odds in t into probabilities, with a bias for each class
 // that pulls its share of the nodes toward the expected one, and stamps the seeds.
-func (l *labeller) balance(s *survey, t table, strength float64, first bool) {
+func (l *labeller) balance(s *survey, t table, p pull) {
 	l.each(func(node int) { softmax(t.row(node)) })
-	steps := guessedSteps
-	switch {
-	case l.problem.Sizes != nil:
-		steps, strength = givenSteps, strength*100
-	case first: // few seeds are luckily or unluckily placed, and the bias evens that out
-		strength *= 6*math.Pow(s.informed, 4) + 7.5*math.Pow(s.perClass, -1.5)
-	default:
-		strength *= 6 * math.Pow(s.informed, 4)
-	}
-	if strength > 0 {
+	if p.strength(0) > 0 {
 		bias := make([]float64, l.problem.Classes)
-		for ; steps > 0 && l.ctx.Err() == nil; steps-- {
-			l.improveBias(s, t, strength, bias)
+		for step := 0; step < p.steps && l.ctx.Err() == nil; step++ {
+			l.improveBias(s, t, p, bias)
 		}
 		factor := exps(bias)
 		l.each(func(node int) { reweigh(t.row(node), t.classes(node), factor) })
@@ -35,10 +69,9 @@ func (l *labeller) balance(s *survey, t table, strength float64, first bool) {
 }
 
 // improveBias takes a damped Newton step toward bias = −κ·excess, where excess
-// is the logarithm of a class's share over the expected one. Unless the sizes
-// are given, κ falls as the excesses grow: then the classes really differ in size.
-func (l *labeller) improveBias(s *survey, t table, strength float64, bias []float64) {
-	const usualExcess, longestStep = 0.14, 2
+// is the logarithm of a class's share over the expected one.
+func (l *labeller) improveBias(s *survey, t table, p pull, bias []float64) {
+	const longestStep = 2
 	classes, factor := len(bias), exps(bias)
 	sums := l.sums(2*classes, func(node int, sums []float64) {
 		row, listed, total := t.row(node), t.classes(node), 0.0
@@ -63,10 +96,7 @@ func (l *labeller) improveBias(s *survey, t table, strength float64, bias []floa
 			meanSquare += excess[c] * excess[c] / float64(classes)
 		}
 	}
-	kappa := strength
-	if l.problem.Sizes == nil {
-		kappa /= usualExcess + meanSquare
-	}
+	kappa := p.strength(meanSquare)
 	for c := range bias {
 		if sums[2*c] > 0 {
 			slope := 1 - sums[2*c+1]/sums[2*c] // of the excess, by the bias

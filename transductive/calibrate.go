@@ -7,20 +7,20 @@ import (
 )
 
 // signs are what tells whether a label is right: a constant, the lead of its
-// class in the evidence, the log-odds of its score, and how many seeds a class has.
-type signs [4]float64
+// class in the evidence, and the log-odds of its score.
+type signs [3]float64
 
 // A calibration is a logistic model of a label being right, given its signs.
 type calibration signs
 
 // usualCalibration was fitted to public graphs of several kinds. It stands
 // alone where no seed can be held out.
-var usualCalibration = calibration{-0.5, 0.8, 0.3, 0.3}
+var usualCalibration = calibration{-0.3, 0.55, 0.68}
 
 // firmness is the precision of the normal prior round usualCalibration.
-var firmness = signs{4, 8, 30, 1000}
+var firmness = signs{10, 3, 25}
 
-func (l *labeller) signs(s *survey, g guess, score table, node int, class int32) signs {
+func (g guess) signs(score table, node int, class int32) signs {
 	own, rival := math.Inf(-1), -1e9
 	for slot, c := range g.field.classes(node) {
 		if v := float64(g.field.row(node)[slot]); int32(c) == class {
@@ -34,7 +34,7 @@ func (l *labeller) signs(s *survey, g guess, score table, node int, class int32)
 	if g.faint != nil && g.faint[node] {
 		lead = 0
 	}
-	return signs{1, math.Asinh(lead), math.Log(p / (1 - p)), math.Log(min(s.perClass, 20))}
+	return signs{1, math.Asinh(lead), math.Log(p / (1 - p))}
 }
 
 func (c calibration) confidence(s signs) float64 {

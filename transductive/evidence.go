@@ -7,17 +7,17 @@ import (
 	"github.com/graphtv/graphtv/internal/lanes"
 )
 
-// passes returns the number of passes that shrinks a diffusion's error to the
-// solver's tolerance, but at least to the default one.
+// passes returns the number of passes that shrinks a diffusion's error to 1%,
+// or to the solver's tolerance if that is less.
 func (l *labeller) passes(alpha float64) int {
-	const most, finest = 3000, 1e-6 // float32 can do no better
-	tol := min(max(cmp.Or(l.settings.Solver.Tol, defaultTol), finest), defaultTol)
+	const most, coarsest, finest = 3000, 1e-2, 1e-6 // float32 can do no better
+	tol := min(max(cmp.Or(l.settings.Solver.Tol, coarsest), finest), coarsest)
 	return int(min(math.Ceil(-math.Log(tol)/math.Acosh(1/alpha)), most))
 }
 
 // evidence solves (D − αW) x = (1 − α)·volume·y for each class, where y is the
 // class's sources over its total. So x is 1 in the mean.
-func (l *labeller) evidence(s *survey, alpha float64, totals []float64) table {
+func (l *labeller) evidence(s *survey, alpha float64) table {
 	classes := l.problem.Classes
 	t := table{newLayout(l.nodes, classes, l.width), make([]float32, l.nodes*l.width)}
 	for first := 0; first < classes && !l.cancelled(); first += lanes.Width {
@@ -26,7 +26,7 @@ func (l *labeller) evidence(s *survey, alpha float64, totals []float64) table {
 		clear(source)
 		l.sources(s.seeds, first, end, func(node, class int32, weight float64) {
 			if l.walk.degree[node] > 0 && weight > 0 {
-				weight *= (1 - alpha) * s.volume / totals[class]
+				weight *= (1 - alpha) * s.volume / s.weight[class]
 			}
 			source[node][int(class)-first] += float32(min(weight, 1e12)) / l.walk.spread(int(node))
 		})
@@ -39,33 +39,11 @@ func (l *labeller) evidence(s *survey, alpha float64, totals []float64) table {
 	return t
 }
 
-// usefulWeights totals each class's sources like survey.weight, but counts each
-// by the relative size of its component. Otherwise a class with many seeds on
-// small islands would be weak on the mainland.
-func (l *labeller) usefulWeights(s *survey) []float64 {
-	const least = 0.01
-	largest, totals := int32(1), make([]float64, l.problem.Classes)
-	for component, reached := range s.reaches {
-		if reached {
-			largest = max(largest, l.walk.size[component])
-		}
-	}
-	l.sources(s.seeds, 0, l.problem.Classes, func(node, class int32, weight float64) {
-		if l.walk.degree[node] > 0 {
-			totals[class] += weight * (float64(l.walk.size[l.walk.component[node]])/float64(largest) + least) / (1 + least)
-		}
-	})
-	for class, total := range totals {
-		totals[class] = max(total, min(s.weight[class], 0.5))
-	}
-	return totals
-}
-
 // logOdds turns evidence into log-odds. The logarithm decides near the seeds.
 // Far from them the classes differ little, and the linear term, scaled by the
 // typical difference, decides.
 func (l *labeller) logOdds(s *survey, t table) {
-	const floor, leastSpread, most = 0.01, 1e-10, 1e4
+	const logWeight, floor, leastSpread, most = 0.9, 0.01, 1e-10, 1e4
 	logSpread := l.sums(1, func(node int, sum []float64) {
 		if l.reached(s, node) {
 			_, variance := moments(t.row(node))
@@ -79,7 +57,7 @@ func (l *labeller) logOdds(s *survey, t table) {
 		for slot, x := range row {
 			row[slot] = float32(math.Inf(-1))
 			if x := float64(x); x > 0 {
-				row[slot] = float32(min(max(slope*(x-mean), -most), most) + 0.9*math.Log(x+floor))
+				row[slot] = float32(min(max(slope*(x-mean), -most), most) + logWeight*math.Log(x+floor))
 			}
 		}
 	})

@@ -11,7 +11,7 @@ import (
 
 const (
 	seedMass   = 100
-	defaultTol = 1e-2
+	defaultTol = 0.1
 )
 
 // flattened is the outcome of the TV solves.

@@ -12,7 +12,6 @@ import (
 //
 //	field + assent·(edges/typical edges)^edgePower·u + dissent·log(u + dissentFloor).
 const (
-	roundAlpha   = 0.83
 	roundPasses  = 6
 	assent       = 7.0
 	edgePower    = 0.7
@@ -30,20 +29,17 @@ type guess struct {
 
 // infer returns the mean of the probabilities before and after self-training.
 func (l *labeller) infer(s *survey, t Tuning) guess {
-	totals := s.weight
-	if t.Rounds > 0 {
-		totals = l.usefulWeights(s)
-	}
-	g := guess{field: l.evidence(s, t.Alpha, totals)}
+	g := guess{field: l.evidence(s, t.Alpha)}
 	g.faint = l.carry(s, g.field)
 	l.logOdds(s, g.field)
 	g.chance = table{g.field.layout, slices.Clone(g.field.value)}
-	l.balance(s, g.chance, t.Balance, true)
+	l.balance(s, g.chance, l.firstPull(s).times(t.Balance))
 	if t.Rounds > 0 {
 		trained := table{g.field.layout, slices.Clone(g.chance.value)}
+		pull := l.roundPull(s, g.chance).times(t.Balance)
 		for round := 0; round < t.Rounds && l.ctx.Err() == nil; round++ {
 			l.train(s, g.field, trained)
-			l.balance(s, trained, t.Balance, false)
+			l.balance(s, trained, pull)
 		}
 		l.each(func(node int) {
 			row := g.chance.row(node)
@@ -58,18 +54,20 @@ func (l *labeller) infer(s *survey, t Tuning) guess {
 
 // train replaces the probabilities in t by the log-odds of the next round.
 func (l *labeller) train(s *survey, field, t table) {
+	// Among more classes, more nodes must be heard before one of them stands out.
+	alpha := 1 - 1/(1+min(1.3*math.Pow(float64(l.problem.Classes), 0.8), 15))
 	for first := 0; first < l.problem.Classes && l.ctx.Err() == nil; first += lanes.Width {
 		l.each(func(node int) { t.load(node, first, &l.blocks[0][node]) })
-		x := l.diffuse(roundAlpha, roundPasses)
+		x := l.diffuse(alpha, roundPasses)
 		l.each(func(node int) { t.store(node, first, &x[node]) })
 	}
 	l.each(func(node int) {
 		row := t.row(node)
 		normalise(row)
-		pull := assent * math.Exp(edgePower*(l.logEdges(node)-s.logEdges))
+		weight := assent * math.Exp(edgePower*(l.logEdges(node)-s.logEdges))
 		for slot, z := range field.row(node) {
 			u := float64(row[slot])
-			row[slot] = z + float32(pull*u+dissent*math.Log(u+dissentFloor))
+			row[slot] = z + float32(weight*u+dissent*math.Log(u+dissentFloor))
 		}
 	})
 }

@@ -67,7 +67,7 @@ type Settings struct {
 	// Seed draws the folds.
 	Seed uint64
 	// Solver steers the TV solves, and its Threads all the work. Tol defaults to
-	// 1e-2 here, since tighter solves move few labels; a smaller one also tightens the diffusion.
+	// 0.1 here, since tighter solves move few labels; one under 0.01 also tightens the diffusion.
 	// Start and KeepFlow are ignored.
 	Solver tvsolver.Settings
 	// Memo is the work of an earlier call with the same graph, classes, sizes and

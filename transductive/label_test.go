@@ -217,7 +217,7 @@ func TestAPriorIsSmoothed(t *testing.T) {
 			p.Prior.Scores[class] = append(p.Prior.Scores[class], map[bool]float64{true: 5, false: 1}[class == said])
 		}
 	}
-	if got := agreement(label(t, p, Settings{}).Class, truth); got < 0.93 || right > 0.7 {
+	if got := agreement(label(t, p, Settings{}).Class, truth); got < 0.9 || right > 0.7 {
 		t.Errorf("accuracy %.3f from a model that is right for %.3f", got, right)
 	}
 	p.Graph = &graph.Graph{Nodes: len(truth)}

@@ -38,21 +38,19 @@ const (
 
 // A walk is the part of the work that depends on the graph alone.
 type walk struct {
-	graph     *graph.Graph
-	matrix    *lanes.Matrix
-	degree    []float64 // in units of the mean degree
-	unit      float64   // the mean degree
-	component []int32   // of each node
-	size      []int32   // of each component
+	graph      *graph.Graph
+	matrix     *lanes.Matrix
+	degree     []float64 // in units of the mean degree
+	unit       float64   // the mean degree
+	component  []int32   // of each node
+	components int
 }
 
 func newWalk(g *graph.Graph) *walk {
 	w := &walk{graph: g, matrix: lanes.Walk(g), degree: g.Degrees()}
-	component, count := g.Components()
-	w.component, w.size = component, make([]int32, count)
-	for node, d := range w.degree {
+	w.component, w.components = g.Components()
+	for _, d := range w.degree {
 		w.unit += d / float64(g.Nodes)
-		w.size[component[node]]++
 	}
 	if w.unit == 0 {
 		w.unit = 1

@@ -49,7 +49,8 @@ func (l *labeller) worth(r *Result) []float32 {
 		return 1 - r.Confidence[node]
 	}
 	l.each(func(node int) { l.blocks[0][node] = lanes.Row{doubt(node) / l.walk.spread(node)} })
-	carried, worth := l.diffuse(roundAlpha, roundPasses), make([]float32, l.nodes)
+	const alpha, passes = 0.83, 6
+	carried, worth := l.diffuse(alpha, passes), make([]float32, l.nodes)
 	l.each(func(node int) { worth[node] = carried[node][0] * l.walk.spread(node) * doubt(node) })
 	return worth
 }

@@ -79,7 +79,7 @@ func (l *labeller) reached(s *survey, node int) bool { return s.reaches[l.walk.c
 
 // reach searches breadth first from the sources.
 func (l *labeller) reach(s *survey) {
-	s.reaches = make([]bool, len(l.walk.size))
+	s.reaches = make([]bool, l.walk.components)
 	seen, queue := make([]bool, l.nodes), make([]int32, 0, l.nodes)
 	visit := func(node int32) {
 		if !seen[node] {

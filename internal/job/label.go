@@ -9,6 +9,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/spf13/pflag"
 
+	"github.com/graphtv/graphtv/internal/chart"
 	"github.com/graphtv/graphtv/transductive"
 )
 
@@ -34,7 +35,7 @@ class. Give --labels, --scores or both.`,
 			pointsInput,
 		},
 		Solves: true,
-		tol:    1e-2,
+		tol:    0.1,
 		declare: func(flags *pflag.FlagSet) body {
 			o := &labelOptions{maxClasses: 4096}
 			o.declare(flags)
@@ -115,7 +116,6 @@ func (o *labelOptions) run(ctx context.Context, r *run) (array.RecordReader, err
 		settings.Lambda = &r.lambda[0]
 	}
 	settings.Progress = func(stage string, done float64) { r.progress(Event{Stage: stage, Fraction: done}) }
-	settings.Solver.Progress = nil
 
 	keeper, key := r.graphTable(), labelMemoKey(r.flags, in)
 	if keeper.keeping() && !o.fresh {
@@ -131,7 +131,7 @@ func (o *labelOptions) run(ctx context.Context, r *run) (array.RecordReader, err
 	}
 	out := labelOutput{in.ids, in.classes, result}
 	out.report(r, o)
-	r.plot = out.plot
+	r.plot = func() (chart.Figure, error) { return out.plot(r) }
 	return out.records(o), nil
 }
 

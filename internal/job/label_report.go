@@ -108,7 +108,7 @@ func (out labelOutput) reportDoubts(r *run, overruled int) {
 	r.headline("doubtful seeds: %d; overruled: %d", len(out.Doubts), overruled)
 }
 
-func (out labelOutput) plot() (chart.Figure, error) {
+func (out labelOutput) plot(r *run) (chart.Figure, error) {
 	classes, _ := out.tally()
 	sizes := make([]chart.Class, len(classes))
 	for c, class := range classes {
@@ -120,5 +120,10 @@ func (out labelOutput) plot() (chart.Figure, error) {
 			confidences = append(confidences, out.Confidence[node])
 		}
 	}
-	return chart.Labelling(sizes, confidences)
+	figure, err := chart.Labelling(sizes, confidences)
+	if err != nil || out.Iterations == 0 {
+		return figure, err
+	}
+	gaps, err := r.convergence()
+	return append(figure, gaps), err
 }
