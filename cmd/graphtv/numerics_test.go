@@ -159,12 +159,9 @@ func TestLabelOnExtremeGraphs(t *testing.T) {
 		seeds [2]int // of the classes a and b
 		want  func(node int) string
 	}{
-		"weights over twelve orders": {splitGrid(1), [2]int{0, side*side - 1}, func(i int) string {
-			hops := i/side + i%side // from the first seed
-			return map[bool]string{true: string("ab"[2*i/(side*side)]), false: anyClass}[min(hops, 2*side-2-hops) < side/2]
-		}},
+		"weights over twelve orders": {splitGrid(1), [2]int{0, side*side - 1}, func(i int) string { return string("ab"[2*i/(side*side)]) }},
 		"long path": {func() *graph.Graph { return graphgen.Path(n) }, [2]int{0, n - 1}, func(i int) string {
-			return map[bool]string{true: string("ab"[2*i/n]), false: anyClass}[min(i, n-1-i) < 10]
+			return map[bool]string{true: string("ab"[2*i/n]), false: anyClass}[min(i, n-1-i) < n*2/5]
 		}},
 		"huge star": {func() *graph.Graph { return graphgen.Star(n + 1) }, [2]int{1, 2}, func(int) string { return anyClass }},
 		"tiny components": {func() *graph.Graph { return pairs(n) }, [2]int{0, 2}, func(i int) string {
