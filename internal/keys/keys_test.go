@@ -148,6 +148,7 @@ func TestExtend(t *testing.T) {
 		{text, "99999999999999999999 1", int64s, "1", "utf8: 1 99999999999999999999"},
 		{float32s, "1", int64s, "16777217", "int64: 1 16777217"},
 		{decimals, "10 9", int64s, "9 -3", "decimal(38, 0): -3 9 10"},
+		{decimals, "100000000000000000000 1", text, "1", "decimal(38, 0): 1 100000000000000000000"},
 		{booleans, "true", text, "False", "bool: false true"},
 		{uuids, idBytes, typedText, strings.ToUpper(id), "fixed_size_binary[16]: " + id},
 		{uuids, idBytes, typedText, "nobody", "misfit"},

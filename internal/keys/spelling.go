@@ -54,8 +54,12 @@ func (k kind) parseNumber(text string) (uint64, bool) {
 }
 
 // parseString returns the bytes of the key that text spells.
-func (k kind) parseString(text string) (key string, ok bool) {
-	fixed, isFixed := k.typ.(*arrow.FixedSizeBinaryType)
+func (s *Set) parseString(text string) (key string, ok bool) {
+	if arrow.IsDecimal(s.typ.ID()) { // too long for an integer, so only its own spellings count
+		_, ok = s.search(text)
+		return text, ok
+	}
+	fixed, isFixed := s.typ.(*arrow.FixedSizeBinaryType)
 	if isFixed && fixed.ByteWidth == 16 && len(text) > 16 {
 		id, err := uuid.Parse(text)
 		return string(id[:]), err == nil
@@ -64,7 +68,7 @@ func (k kind) parseString(text string) (key string, ok bool) {
 		decoded, err := hex.DecodeString(text)
 		return string(decoded), err == nil && len(decoded) == fixed.ByteWidth
 	}
-	return text, !arrow.IsDecimal(k.typ.ID())
+	return text, true
 }
 
 // infer returns s as integers if every key spells one in the same way, and
