@@ -36,7 +36,7 @@ func ReadEdges(ctx context.Context, source Source) (*Edges, error) {
 	}
 	s.noteUnweighted(found)
 	src, dst, weight := s.ids(found[0]), s.ids(found[1]), s.numbers(found[2], edgeWeight)
-	const rowBytes = 16 + 12 // an edge, and its copy while the edges are sorted
+	const rowBytes = 16 + 16 // an edge, and its copy while the edges are sorted
 	if err := s.run(ctx, rowBytes); err != nil {
 		return nil, err
 	}

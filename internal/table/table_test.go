@@ -143,7 +143,7 @@ func TestTheBudgetIsAskedFirstAndGivenBack(t *testing.T) {
 	ctx := budget.With(t.Context(), limit)
 	source := randomEdges(1, 70000, 1000, 1)
 	_, err := ReadEdges(ctx, source)
-	wantRefusal(t, err, "t: reading 70,000 rows would take about 1.9 MiB")
+	wantRefusal(t, err, "t: reading 70,000 rows would take about 2.1 MiB")
 	if source.Records.Record() != nil {
 		t.Error("a table of known size was read before it was refused")
 	}

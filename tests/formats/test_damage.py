@@ -56,7 +56,7 @@ def test_a_small_file_of_many_rows_is_refused_at_once(graphtv, labels):
     message = graphtv.refuse(
         "label", "--max-memory", "64MiB", edges=pa.table({"src": zeros, "dst": zeros}), labels=labels
     )
-    assert "reading 5,000,000 rows would take about 134 MiB" in message
+    assert "reading 5,000,000 rows would take about 153 MiB" in message
 
 
 def test_guesses_reach_the_report(graphtv, edges, labels):
