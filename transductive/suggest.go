@@ -2,13 +2,12 @@ package transductive
 
 import (
 	"cmp"
+	"math"
 	"slices"
-
-	"github.com/graphtv/graphtv/internal/lanes"
 )
 
-// suggest picks well-connected nodes amid likely errors. Each pick claims the
-// nodes nearest to it, so that the next lies elsewhere.
+// suggest picks well-connected nodes that may be wrong. Each seed and each pick
+// claims the nodes nearest to it, so that the next pick lies elsewhere.
 func (l *labeller) suggest(r *Result) []int32 {
 	want := l.settings.Suggest
 	if want == 0 {
@@ -26,6 +25,9 @@ func (l *labeller) suggest(r *Result) []int32 {
 	picks := make([]int32, 0, want)
 	for territory := l.nodes / (want + len(l.seeds)); len(picks) < want && !l.cancelled(); territory /= 2 {
 		claimed := make([]bool, l.nodes)
+		for _, s := range l.seeds {
+			l.claim(claimed, s.node, territory)
+		}
 		for _, pick := range picks {
 			l.claim(claimed, pick, territory)
 		}
@@ -39,19 +41,16 @@ func (l *labeller) suggest(r *Result) []int32 {
 	return picks
 }
 
-// worth returns the expected errors that a short walk carries to each node,
-// times the chance that the node's own label is wrong.
-func (l *labeller) worth(r *Result) []float32 {
-	doubt := func(node int) float32 {
-		if r.Origin[node] == Unreached {
-			return 1
+// worth returns each node's degree times a low power of the chance that its label
+// is wrong. The most doubtful nodes lie between classes and make poor seeds.
+func (l *labeller) worth(r *Result) []float64 {
+	const doubtPower = 0.3
+	worth := slices.Clone(l.walk.degree)
+	l.each(func(node int) {
+		if r.Origin[node] != Unreached {
+			worth[node] *= math.Pow(float64(1-r.Confidence[node]), doubtPower)
 		}
-		return 1 - r.Confidence[node]
-	}
-	l.each(func(node int) { l.blocks[0][node] = lanes.Row{doubt(node) / l.walk.spread(node)} })
-	const alpha, passes = 0.83, 6
-	carried, worth := l.diffuse(alpha, passes), make([]float32, l.nodes)
-	l.each(func(node int) { worth[node] = carried[node][0] * l.walk.spread(node) * doubt(node) })
+	})
 	return worth
 }
 
