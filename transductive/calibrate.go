@@ -7,21 +7,22 @@ import (
 )
 
 // signs are what tells whether a label is right: a constant, the lead of its
-// class in the evidence, and the log-odds of its score.
-type signs [3]float64
+// class in the evidence, the log-odds of its score, and the logarithm of the
+// node's number of edges.
+type signs [4]float64
 
 // A calibration is a logistic model of a label being right, given its signs.
 type calibration signs
 
 // usualCalibration was fitted to public graphs of several kinds. It stands
 // alone where no seed can be held out.
-var usualCalibration = calibration{-0.3, 0.55, 0.68}
+var usualCalibration = calibration{-0.85, 0.68, 0.57, 0.45}
 
 // firmness is the precision of the normal prior round usualCalibration.
-var firmness = signs{10, 3, 25}
+var firmness = signs{3, 3, 15, 10}
 
-func (g guess) signs(score table, node int, class int32) signs {
-	own, rival := math.Inf(-1), -1e9
+func (l *labeller) signs(g guess, score table, node int, class int32) signs {
+	own, rival := math.Inf(-1), math.Inf(-1)
 	for slot, c := range g.field.classes(node) {
 		if v := float64(g.field.row(node)[slot]); int32(c) == class {
 			own = v
@@ -30,11 +31,11 @@ func (g guess) signs(score table, node int, class int32) signs {
 		}
 	}
 	p := min(max(float64(score.at(node, class)), 0.02), 0.98)
-	lead := min(max(own-rival, -20), 20)
-	if g.faint != nil && g.faint[node] {
-		lead = 0
+	lead := math.Asinh(min(max(own-rival, -20), 20))
+	if math.IsInf(rival, -1) || g.faint != nil && g.faint[node] {
+		lead = 0 // winning because no other class got there proves little
 	}
-	return signs{1, math.Asinh(lead), math.Log(p / (1 - p))}
+	return signs{1, lead, math.Log(p / (1 - p)), min(l.logEdges(node), 4)}
 }
 
 func (c calibration) confidence(s signs) float64 {

@@ -152,7 +152,7 @@ func (l *labeller) assess(held [][]int, t choice) ([]outcome, error) {
 		for _, at := range fold {
 			if node := int(l.seeds[at].node); l.reached(known, node) {
 				class := f.score.best(node)
-				outcomes = append(outcomes, outcome{l.seeds[at], g.chance.best(node), class, g.signs(f.score, node, class)})
+				outcomes = append(outcomes, outcome{l.seeds[at], g.chance.best(node), class, l.signs(g, f.score, node, class)})
 			}
 		}
 	}

@@ -99,7 +99,7 @@ func (l *labeller) result(s *survey, g guess, f flattened, p plan) *Result {
 		}
 		r.Class[node], r.Origin[node], r.Confidence[node] = f.score.best(node), Inferred, 1
 		if l.problem.Classes > 1 {
-			r.Confidence[node] = float32(p.calibration.confidence(g.signs(f.score, node, r.Class[node])))
+			r.Confidence[node] = float32(p.calibration.confidence(l.signs(g, f.score, node, r.Class[node])))
 		}
 	})
 	for _, seed := range l.seeds {

@@ -75,11 +75,11 @@ func TestScoresSolveTheStatedObjective(t *testing.T) {
 }
 
 func TestCalibrationRecoversALogisticModel(t *testing.T) {
-	truth, random := calibration{1, 0.2, 0.9}, graphgen.Rand(1)
+	truth, random := calibration{1, 0.2, 0.9, -0.3}, graphgen.Rand(1)
 	outcomes := make([]outcome, 20000)
 	for i := range outcomes {
 		o := &outcomes[i]
-		if o.signs = (signs{1, 2 * random.NormFloat64(), 2 * random.NormFloat64()}); random.Float64() > truth.confidence(o.signs) {
+		if o.signs = (signs{1, 2 * random.NormFloat64(), 2 * random.NormFloat64(), 4 * random.Float64()}); random.Float64() > truth.confidence(o.signs) {
 			o.class = 1
 		}
 	}

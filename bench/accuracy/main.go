@@ -14,6 +14,7 @@ package main
 import (
 	"fmt"
 	"log"
+	"slices"
 
 	"github.com/spf13/pflag"
 )
@@ -22,7 +23,11 @@ func main() {
 	log.SetFlags(0)
 	data := pflag.String("data", "", "the `DIR` of the public graphs")
 	fresh := pflag.Int("fresh", 0, "draw `N` new seed sets at each rate in place of the published ones")
+	only := pflag.String("rate", "", "in the public table, run only the rate `NAME`, such as 5-percent")
 	pflag.Parse()
+	if *only != "" && pflag.Arg(0) == "public" {
+		rates = slices.DeleteFunc(rates, func(r rate) bool { return r.name != *only })
+	}
 	if pflag.Arg(0) == "stress" {
 		stress()
 		return
