@@ -18,6 +18,7 @@ func (l *labeller) passes(alpha float64) int {
 // evidence solves (D − αW) x = (1 − α)·volume·y for each class, where y is the
 // class's sources over its total. So x is 1 in the mean.
 func (l *labeller) evidence(s *survey, alpha float64) table {
+	l.needBlocks()
 	classes := l.problem.Classes
 	t := table{newLayout(l.nodes, classes, l.width), make([]float32, l.nodes*l.width)}
 	for first := 0; first < classes && !l.cancelled(); first += lanes.Width {

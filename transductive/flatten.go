@@ -67,6 +67,7 @@ func (l *labeller) flatten(s *survey, g guess, lambda float64, start [][]float64
 		copy(f.score.value, g.chance.value)
 		return f, nil
 	}
+	clear(l.blocks[:])
 	mass := l.masses(s)
 	columns := make([][]float64, l.batch())
 	for c := range columns {

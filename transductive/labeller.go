@@ -82,9 +82,6 @@ func newLabeller(ctx context.Context, p Problem, s Settings) (*labeller, error) 
 		l.walk = newWalk(p.Graph)
 	}
 	l.matrix = l.walk.matrix.Until(l.cancelled)
-	for b := range l.blocks {
-		l.blocks[b] = make([]lanes.Row, l.nodes)
-	}
 	l.priorTotal = make([]float64, len(p.Prior.Nodes))
 	for _, column := range p.Prior.Scores {
 		for at := range l.priorTotal {
@@ -94,10 +91,30 @@ func newLabeller(ctx context.Context, p Problem, s Settings) (*labeller, error) 
 	return l, nil
 }
 
-// bytes estimates the memory that labelling takes beside the solver's.
+// bytes estimates the peak memory, which comes in a diffusion or in a TV solve.
 func (l *labeller) bytes() int64 {
-	const perEdge, perNode, perSlot, perColumn = 16, 3*4*lanes.Width + 64, 3*4 + 2, 16
-	return perEdge*int64(l.problem.Graph.Edges()) + int64(l.nodes)*int64(perNode+perSlot*l.width+perColumn*l.batch())
+	const (
+		perEdge, perNode, perSlot    = 16, 40, 3*4 + 2
+		diffusionPerNode             = 3 * 4 * lanes.Width
+		solverPerEdge, solverPerNode = 40, 64  // for each column in progress
+		solverEdges                  = 1 << 27 // the most in all columns in progress
+	)
+	edges, nodes := int64(l.problem.Graph.Edges()), int64(l.nodes)
+	abreast := max(1, min(int64(min(parallel.Threads(l.settings.Solver.Threads), l.batch())), solverEdges/(edges+1)))
+	solve := abreast*(solverPerEdge*edges+solverPerNode*nodes) + 16*int64(l.batch())*nodes
+	if l.keepsFlow() {
+		solve += 8 * edges * int64(l.problem.Classes)
+	}
+	return perEdge*edges + nodes*int64(perNode+perSlot*l.width) + max(diffusionPerNode*nodes, solve)
+}
+
+// needBlocks allocates the diffusions' scratch, which a TV solve gives up for its own.
+func (l *labeller) needBlocks() {
+	for b := range l.blocks {
+		if l.blocks[b] == nil {
+			l.blocks[b] = make([]lanes.Row, l.nodes)
+		}
+	}
 }
 
 func (l *labeller) cancelled() bool { return errors.Is(l.ctx.Err(), context.Canceled) }
