@@ -126,7 +126,7 @@ func stress() {
 	} {
 		d := &dataset{}
 		d.graph, d.truth = c.model.Draw(1)
-		d.redraw(3)
+		d.redraw(2)
 		fmt.Printf("| %s |", c.name)
 		for _, r := range rates {
 			m := d.mean(r, func(nodes []int32) []float64 {
