@@ -136,9 +136,15 @@ def fewest_iterations(bench: Workbench, case: Case, setting: Json, error: float,
 
     enough, previous = 16, math.inf
     while (answer := attempt(enough))["error"] > error:
-        if answer["error"] >= previous or 2 * answer["cpu"] > cutoff:
+        if answer["error"] >= previous:
             return []
-        enough, previous = 2 * enough, answer["error"]
+        growth = min(2, 0.9 * cutoff / answer["cpu"])
+        if growth < 1.05:
+            return []
+        # A last, shorter step is taken only if the rate so far says that it could arrive.
+        if growth < 2 and answer["error"] * (answer["error"] / previous) ** (2 * (growth - 1)) > error:
+            return []
+        enough, previous = math.ceil(growth * enough), answer["error"]
     for step in (enough // 4, enough // 8):
         if attempt(enough - step)["error"] <= error:
             enough -= step
