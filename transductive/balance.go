@@ -20,7 +20,7 @@ type pull struct {
 var givenPull = pull{firm: 100, steps: 16}
 
 func (p pull) strength(v float64) float64 {
-	return p.firm + p.yielding/(0.14+v) + p.snapping/(1+math.Pow(v/0.1, 3))
+	return p.firm + p.yielding/(0.14+v) + p.snapping/(1+1000*v*v*v)
 }
 
 func (p pull) times(factor float64) pull {

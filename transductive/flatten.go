@@ -81,7 +81,7 @@ func (l *labeller) flatten(s *survey, g guess, lambda float64, start [][]float64
 		if start != nil {
 			settings.Start = start[first:][:len(columns)]
 		}
-		problem := tvsolver.Problem{Graph: l.problem.Graph, Lambda: lambda, Data: tvsolver.Quadratic{Values: columns, Weights: mass}}
+		problem := tvsolver.Problem{Graph: l.walk.damped, Lambda: lambda, Data: tvsolver.Quadratic{Values: columns, Weights: mass}}
 		solved, err := tvsolver.Solve(l.ctx, problem, settings)
 		if err != nil {
 			return f, err

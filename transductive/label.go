@@ -60,6 +60,9 @@ type Settings struct {
 	Folds *int
 	// Overrule drops the seeds that the other seeds contradict.
 	Overrule bool
+	// KeepHubs leaves their full weight to the edges of nodes with over 50 times
+	// the mean number of edges.
+	KeepHubs bool
 	// Top is the least number of classes that a node keeps scores for; default 32.
 	Top int
 	// Suggest is the number of nodes to name for labelling next.

@@ -92,6 +92,16 @@ func TestDefaultsHoldOnUnusualGraphs(t *testing.T) {
 	}
 }
 
+func TestHubsAreDamped(t *testing.T) {
+	m := fourClasses
+	m.Hubs, m.HubDegree = 4, 1500
+	p, truth := draw(m, 3)
+	damped, kept := label(t, p, Settings{}), label(t, p, Settings{KeepHubs: true})
+	if damped.Hubs != 4 || kept.Hubs != 0 || agreement(damped.Class, truth) <= agreement(kept.Class, truth) {
+		t.Errorf("%d hubs: accuracy %.3f damped, %.3f kept", damped.Hubs, agreement(damped.Class, truth), agreement(kept.Class, truth))
+	}
+}
+
 func TestScaleOfWeightsDoesNotMatter(t *testing.T) {
 	p, _ := draw(fourClasses, 3)
 	want := label(t, p, Settings{})

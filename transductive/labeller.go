@@ -38,6 +38,8 @@ const (
 
 // A walk is the part of the work that depends on the graph alone.
 type walk struct {
+	damped     *graph.Graph // the graph that every step uses
+	hubs       int
 	graph      *graph.Graph
 	matrix     *lanes.Matrix
 	degree     []float64 // in units of the mean degree
@@ -46,8 +48,12 @@ type walk struct {
 	components int
 }
 
-func newWalk(g *graph.Graph) *walk {
-	w := &walk{graph: g, matrix: lanes.Walk(g), degree: g.Degrees()}
+func newWalk(given *graph.Graph, keepHubs bool) *walk {
+	g, hubs := given, 0
+	if !keepHubs {
+		g, hubs = dampHubs(given)
+	}
+	w := &walk{graph: given, damped: g, hubs: hubs, matrix: lanes.Walk(g), degree: g.Degrees()}
 	w.component, w.components = g.Components()
 	for _, d := range w.degree {
 		w.unit += d / float64(g.Nodes)
@@ -79,7 +85,7 @@ func newLabeller(ctx context.Context, p Problem, s Settings) (*labeller, error) 
 	if s.Memo != nil && sameGraph(s.Memo.walk.graph, p.Graph) {
 		l.walk = s.Memo.walk
 	} else {
-		l.walk = newWalk(p.Graph)
+		l.walk = newWalk(p.Graph, s.KeepHubs)
 	}
 	l.matrix = l.walk.matrix.Until(l.cancelled)
 	l.priorTotal = make([]float64, len(p.Prior.Nodes))
@@ -94,7 +100,7 @@ func newLabeller(ctx context.Context, p Problem, s Settings) (*labeller, error) 
 // bytes estimates the peak memory, which comes in a diffusion or in a TV solve.
 func (l *labeller) bytes() int64 {
 	const (
-		perEdge, perNode, perSlot    = 16, 40, 3*4 + 2
+		perEdge, perNode, perSlot    = 24, 40, 3*4 + 2
 		diffusionPerNode             = 3 * 4 * lanes.Width
 		solverPerEdge, solverPerNode = 40, 64  // for each column in progress
 		solverEdges                  = 1 << 27 // the most in all columns in progress

@@ -22,7 +22,7 @@ type Memo struct {
 
 // Bytes returns the memory that m holds, without the graph.
 func (m *Memo) Bytes() int64 {
-	const perEdge, perNode, perSeed = 16, 20, 56
+	const perEdge, perNode, perSeed = 24, 20, 56
 	g := m.walk.graph
 	return int64(g.Edges())*int64(perEdge+8*len(m.flow)) + perNode*int64(g.Nodes) + perSeed*int64(len(m.seeds))
 }

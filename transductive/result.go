@@ -29,6 +29,7 @@ type Result struct {
 	HeldOut   HeldOut
 	Doubts    []Doubt // with Settings.Overrule; the most doubtful first
 	Suggested []int32 // the most useful first
+	Hubs      int     // the nodes whose edges were lightened
 	// Fused warns that nearly every inferred node is in one class.
 	Fused bool
 	// Retreated says that λ was lowered because it fused the classes.
@@ -83,7 +84,7 @@ func (r *Result) Ranking(list []int32, node int) []int32 {
 func (l *labeller) result(s *survey, g guess, f flattened, p plan) *Result {
 	r := &Result{
 		Class: make([]int32, l.nodes), Confidence: make([]float32, l.nodes), Origin: make([]Origin, l.nodes),
-		Tuning: p.choice.Tuning, HeldOut: p.heldOut, Doubts: p.doubts, Retreated: p.retreats > 0,
+		Tuning: p.choice.Tuning, HeldOut: p.heldOut, Doubts: p.doubts, Hubs: l.walk.hubs, Retreated: p.retreats > 0,
 		Status: f.status, Objective: f.objective, Gap: f.gap, Iterations: f.iterations, score: f.score,
 	}
 	if f.gap > 0 {

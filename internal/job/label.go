@@ -69,6 +69,7 @@ func (o *labelOptions) declare(flags *pflag.FlagSet) {
 		"balance", "strength `X` of the pull toward the expected class sizes (1 is usual), or auto")
 	flags.Var(labelCount(&s.Rounds, 100), "rounds", "run `N` rounds of self-training, or auto")
 	flags.Var(labelCount(&s.Folds, 5), "folds", "hold out `N` fifths of the seeds in turn, to tune and to estimate accuracy, or auto")
+	flags.BoolVar(&s.KeepHubs, "keep-hubs", false, "do not lighten the edges of nodes with over 50 times the mean number of edges")
 	flags.BoolVar(&o.fresh, "fresh", false, "in the plugin, reuse nothing from earlier jobs on the graph")
 	o.points.declare(flags)
 }
@@ -140,7 +141,7 @@ const labelSlot = "labelling"
 // labelMemoKey spells all that must be the same for earlier work to be of use.
 func labelMemoKey(flags *pflag.FlagSet, in labelInput) string {
 	var key strings.Builder
-	for _, name := range []string{"alpha", "balance", "rounds", "lambda", "folds", "class-sizes", "top", "seed", "tol", "max-iterations", "method", "preconditioner", "recondition-every", "neighbours", "metric", "recall"} {
+	for _, name := range []string{"alpha", "balance", "rounds", "lambda", "folds", "keep-hubs", "class-sizes", "top", "seed", "tol", "max-iterations", "method", "preconditioner", "recondition-every", "neighbours", "metric", "recall"} {
 		fmt.Fprintf(&key, "%q", flags.Lookup(name).Value)
 	}
 	for class := range in.classes.Len() {

@@ -86,6 +86,9 @@ func (out labelOutput) warn(r *run, unreached int) {
 	if unreached > 0 {
 		r.note("no seed is connected to %s of the nodes, so they have no label", humanize.Comma(int64(unreached)))
 	}
+	if out.Hubs > 0 {
+		r.note("%s of the nodes had over 50 times the mean number of edges, so those edges count for less; --keep-hubs leaves them", humanize.Comma(int64(out.Hubs)))
+	}
 	if out.Retreated {
 		r.note("lambda was lowered to %g because a larger one fused the classes", out.Tuning.Lambda)
 	}
