@@ -345,3 +345,12 @@ func TestBadInput(t *testing.T) {
 		}
 	}
 }
+
+func TestSizesHelpUnequalClasses(t *testing.T) {
+	p, truth := draw(planted.Model{Sizes: []int{4800, 1200}, PerNode: 4, Mixing: 0.25}, 2)
+	guessed := agreement(label(t, p, Settings{}).Class, truth)
+	p.Sizes = []float64{4, 1}
+	if given := agreement(label(t, p, Settings{}).Class, truth); given < max(guessed, 0.8) {
+		t.Errorf("accuracy %.3f with the sizes, %.3f without", given, guessed)
+	}
+}
