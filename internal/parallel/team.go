@@ -10,75 +10,95 @@ import (
 //
 // One goroutine owns a Team, does a share of each loop, and closes it.
 type Team struct {
-	size     int
-	body     func(worker int) // nil tells the workers to end
-	started  counter          // loops begun
-	finished counter          // shares done by the workers, over all loops
+	members []member
+	started counter // loops begun
+	closed  atomic.Bool
+
+	// The present loop.
+	n, grain int
+	body     func(lo, hi int)
+
+	joined   int64   // how often a helper took part, over all loops
+	finished counter // and how often one came to the end
 	failure  atomic.Pointer[any]
+}
+
+type member struct {
+	// A helper takes its invitation before it looks at a loop, and the owner takes
+	// back those left over. So the owner never waits for a helper to wake up.
+	invited atomic.Bool
+	taken   atomic.Int64 // chunks of its stretch
+	_       [cacheLine]byte
 }
 
 // NewTeam returns a team of Threads(threads) goroutines, the caller included.
 func NewTeam(threads int) *Team {
-	t := &Team{size: Threads(threads)}
+	t := &Team{members: make([]member, Threads(threads))}
 	t.started.changed.L, t.finished.changed.L = new(sync.Mutex), new(sync.Mutex)
-	for worker := 1; worker < t.size; worker++ {
-		go t.serve(worker)
+	for helper := 1; helper < t.Size(); helper++ {
+		go t.serve(helper)
 	}
 	return t
 }
 
-func (t *Team) serve(worker int) {
-	for loop := int64(1); ; loop++ {
-		if t.started.await(loop); t.body == nil {
-			return
+func (t *Team) serve(helper int) {
+	for seen := int64(0); !t.closed.Load(); {
+		seen = t.started.await(seen + 1)
+		if t.members[helper].invited.Swap(false) {
+			guard(&t.failure, t.work, helper)
+			t.finished.raise()
 		}
-		guard(&t.failure, t.body, worker)
-		t.finished.raise()
 	}
 }
 
-// Close ends the workers.
+// Close ends the helpers.
 func (t *Team) Close() {
-	t.body = nil
+	t.closed.Store(true)
 	t.started.raise()
 }
 
 // Size returns the number of goroutines.
-func (t *Team) Size() int { return t.size }
+func (t *Team) Size() int { return len(t.members) }
 
-// Run calls body(0) to body(Size()−1) at the same time and waits for them all.
-// A panic in body is raised again in the caller.
-func (t *Team) Run(body func(worker int)) {
-	t.body = body
-	loops := t.started.raise()
-	guard(&t.failure, body, 0)
-	t.finished.await(loops * int64(t.size-1))
+// For is like the function [For].
+func (t *Team) For(n, grain int, body func(lo, hi int)) {
+	if t.Size() == 1 || n <= grain {
+		For(1, n, grain, body)
+		return
+	}
+	t.n, t.grain, t.body = n, grain, body
+	for m := range t.members {
+		t.members[m].taken.Store(0)
+	}
+	helpers := t.members[1:]
+	for h := range helpers {
+		helpers[h].invited.Store(true)
+	}
+	t.started.raise()
+	guard(&t.failure, t.work, 0)
+	for h := range helpers {
+		if !helpers[h].invited.Swap(false) {
+			t.joined++
+		}
+	}
+	t.finished.await(t.joined)
+	t.body = nil
 	if cause := t.failure.Swap(nil); cause != nil {
 		panic(*cause)
 	}
 }
 
-// For is like the function [For]. Each worker begins with a stretch of its own,
-// which its cache may still hold from the last loop, and then helps the others.
-func (t *Team) For(n, grain int, body func(lo, hi int)) {
-	chunks := Chunks(n, grain)
-	if t.size == 1 || chunks <= 1 {
-		For(1, n, grain, body)
-		return
-	}
-	taken := make([]struct {
-		atomic.Int64
-		_ [cacheLine]byte
-	}, t.size)
-	t.Run(func(worker int) {
-		for k := range t.size {
-			owner := (worker + k) % t.size
-			first, end := chunks*owner/t.size, chunks*(owner+1)/t.size
-			for c := first + int(taken[owner].Add(1)) - 1; c < end; c = first + int(taken[owner].Add(1)) - 1 {
-				body(c*grain, min((c+1)*grain, n))
-			}
+// work begins with the member's own stretch of the loop, which its cache may
+// still hold from the last one, and then helps with the others.
+func (t *Team) work(me int) {
+	chunks, size := Chunks(t.n, t.grain), t.Size()
+	for k := range size {
+		m := (me + k) % size
+		first, end, taken := chunks*m/size, chunks*(m+1)/size, &t.members[m].taken
+		for c := first + int(taken.Add(1)) - 1; c < end; c = first + int(taken.Add(1)) - 1 {
+			t.body(c*t.grain, min((c+1)*t.grain, t.n))
 		}
-	})
+	}
 }
 
 // Do runs the tasks side by side.
@@ -88,7 +108,7 @@ func (t *Team) Do(tasks ...func()) {
 
 const (
 	cacheLine = 64
-	spins     = 1 << 17 // about 50 µs, the price of sleeping and waking
+	spins     = 1 << 19 // about 200 µs, the price of sleeping and waking in a virtual machine
 )
 
 // A counter only rises, and can be waited for.
@@ -99,20 +119,20 @@ type counter struct {
 	_        [cacheLine]byte
 }
 
-func (c *counter) raise() int64 {
-	value := c.value.Add(1)
+func (c *counter) raise() {
+	c.value.Add(1)
 	if c.sleepers.Load() > 0 {
 		c.changed.L.Lock()
 		c.changed.Broadcast()
 		c.changed.L.Unlock()
 	}
-	return value
 }
 
-func (c *counter) await(target int64) {
+// await returns the value once it has reached target.
+func (c *counter) await(target int64) int64 {
 	for range spins {
-		if c.value.Load() >= target {
-			return
+		if value := c.value.Load(); value >= target {
+			return value
 		}
 	}
 	c.changed.L.Lock()
@@ -122,4 +142,5 @@ func (c *counter) await(target int64) {
 	}
 	c.sleepers.Add(-1)
 	c.changed.L.Unlock()
+	return c.value.Load()
 }
