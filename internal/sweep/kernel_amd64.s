@@ -51,12 +51,40 @@ row:
 	JMP     update
 
 gather:
-	VMOVUPS    (BX)(CX*1), Y11
-	VPCMPEQD   Y12, Y12, Y12
-	VGATHERDPS Y12, (DI)(Y11*4), Y9
-	VMOVUPS    32(BX)(CX*1), Y11
-	VPCMPEQD   Y12, Y12, Y12
-	VGATHERDPS Y12, (DI)(Y11*4), Y10
+	MOVL        (BX)(CX*1), R13
+	VMOVSS      (DI)(R13*4), X9
+	MOVL        4(BX)(CX*1), R13
+	VINSERTPS   $0x10, (DI)(R13*4), X9, X9
+	MOVL        8(BX)(CX*1), R13
+	VINSERTPS   $0x20, (DI)(R13*4), X9, X9
+	MOVL        12(BX)(CX*1), R13
+	VINSERTPS   $0x30, (DI)(R13*4), X9, X9
+	MOVL        16(BX)(CX*1), R13
+	VMOVSS      (DI)(R13*4), X10
+	MOVL        20(BX)(CX*1), R13
+	VINSERTPS   $0x10, (DI)(R13*4), X10, X10
+	MOVL        24(BX)(CX*1), R13
+	VINSERTPS   $0x20, (DI)(R13*4), X10, X10
+	MOVL        28(BX)(CX*1), R13
+	VINSERTPS   $0x30, (DI)(R13*4), X10, X10
+	VINSERTF128 $0x01, X10, Y9, Y9
+	MOVL        32(BX)(CX*1), R13
+	VMOVSS      (DI)(R13*4), X10
+	MOVL        36(BX)(CX*1), R13
+	VINSERTPS   $0x10, (DI)(R13*4), X10, X10
+	MOVL        40(BX)(CX*1), R13
+	VINSERTPS   $0x20, (DI)(R13*4), X10, X10
+	MOVL        44(BX)(CX*1), R13
+	VINSERTPS   $0x30, (DI)(R13*4), X10, X10
+	MOVL        48(BX)(CX*1), R13
+	VMOVSS      (DI)(R13*4), X11
+	MOVL        52(BX)(CX*1), R13
+	VINSERTPS   $0x10, (DI)(R13*4), X11, X11
+	MOVL        56(BX)(CX*1), R13
+	VINSERTPS   $0x20, (DI)(R13*4), X11, X11
+	MOVL        60(BX)(CX*1), R13
+	VINSERTPS   $0x30, (DI)(R13*4), X11, X11
+	VINSERTF128 $0x01, X11, Y10, Y10
 
 update:
 	MOVQ      CX, R13
@@ -165,9 +193,41 @@ row:
 	JMP     update
 
 gather:
-	VMOVUPS    (BX)(CX*1), Z7
-	KXNORW     K0, K0, K1
-	VGATHERDPS (DI)(Z7*4), K1, Z6
+	MOVL         (BX)(CX*1), R13
+	VMOVSS       (DI)(R13*4), X6
+	MOVL         4(BX)(CX*1), R13
+	VINSERTPS    $0x10, (DI)(R13*4), X6, X6
+	MOVL         8(BX)(CX*1), R13
+	VINSERTPS    $0x20, (DI)(R13*4), X6, X6
+	MOVL         12(BX)(CX*1), R13
+	VINSERTPS    $0x30, (DI)(R13*4), X6, X6
+	MOVL         16(BX)(CX*1), R13
+	VMOVSS       (DI)(R13*4), X7
+	MOVL         20(BX)(CX*1), R13
+	VINSERTPS    $0x10, (DI)(R13*4), X7, X7
+	MOVL         24(BX)(CX*1), R13
+	VINSERTPS    $0x20, (DI)(R13*4), X7, X7
+	MOVL         28(BX)(CX*1), R13
+	VINSERTPS    $0x30, (DI)(R13*4), X7, X7
+	VINSERTF128  $0x01, X7, Y6, Y6
+	MOVL         32(BX)(CX*1), R13
+	VMOVSS       (DI)(R13*4), X7
+	MOVL         36(BX)(CX*1), R13
+	VINSERTPS    $0x10, (DI)(R13*4), X7, X7
+	MOVL         40(BX)(CX*1), R13
+	VINSERTPS    $0x20, (DI)(R13*4), X7, X7
+	MOVL         44(BX)(CX*1), R13
+	VINSERTPS    $0x30, (DI)(R13*4), X7, X7
+	MOVL         48(BX)(CX*1), R13
+	VMOVSS       (DI)(R13*4), X8
+	MOVL         52(BX)(CX*1), R13
+	VINSERTPS    $0x10, (DI)(R13*4), X8, X8
+	MOVL         56(BX)(CX*1), R13
+	VINSERTPS    $0x20, (DI)(R13*4), X8, X8
+	MOVL         60(BX)(CX*1), R13
+	VINSERTPS    $0x30, (DI)(R13*4), X8, X8
+	VINSERTF128  $0x01, X8, Y7, Y7
+	VINSERTF64X4 $0x01, Y7, Z6, Z6
 
 update:
 	MOVQ      CX, R13
@@ -175,22 +235,22 @@ update:
 	MOVQ      CX, R14
 	ANDQ      pass_capacityMask+0(AX), R14
 	ADDQ      pass_capacity+0(AX), R14
-	VPMOVZXWD (SI)(R13*1), Z7
-	VPSLLD    $0x10, Z7, Z7
+	VPMOVZXWD (SI)(R13*1), Z8
+	VPSLLD    $0x10, Z8, Z8
 	VSUBPS    Z6, Z3, Z6
-	VMULPS    Z7, Z6, Z6
-	VMOVUPS   (R8)(CX*1), Z7
-	VSUBPS    (R9)(CX*1), Z7, Z8
-	VMULPS    Z0, Z8, Z8
-	VADDPS    Z6, Z8, Z8
-	VADDPS    Z7, Z8, Z8
+	VMULPS    Z8, Z6, Z6
+	VMOVUPS   (R8)(CX*1), Z8
+	VSUBPS    (R9)(CX*1), Z8, Z9
+	VMULPS    Z0, Z9, Z9
+	VADDPS    Z6, Z9, Z9
+	VADDPS    Z8, Z9, Z9
 	VMOVUPS   (R14), Z6
-	VMINPS    Z6, Z8, Z8
+	VMINPS    Z6, Z9, Z9
 	VSUBPS    Z6, Z2, Z6
-	VMAXPS    Z6, Z8, Z8
-	VMOVUPS   Z8, (R9)(CX*1)
-	VADDPS    Z7, Z4, Z4
-	VADDPS    Z8, Z5, Z5
+	VMAXPS    Z6, Z9, Z9
+	VMOVUPS   Z9, (R9)(CX*1)
+	VADDPS    Z8, Z4, Z4
+	VADDPS    Z9, Z5, Z5
 	ADDQ      $0x40, CX
 	JMP       row
 

@@ -18,7 +18,7 @@ import (
 
 const (
 	lanes     = 16
-	window    = 4096 // nodes that are sorted by degree together; more pads less, fewer keeps locality
+	window    = 2048 // nodes that are sorted by degree together; more pads less, fewer keeps locality
 	hubDegree = 128  // from here on a node has a slice to itself
 
 	// On every face of the box the dual is quadratic, and there FISTA is stable

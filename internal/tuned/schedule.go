@@ -97,7 +97,11 @@ func (w *worker) nextRound() int {
 	case age == 0:
 		return int(max(2*checkCost, w.horizon/2))
 	default:
-		return int(max(checkCost, age/4, min(w.remaining()+checkCost/2, age)))
+		least := age / 8
+		if w.depth > 0 { // a restart hides the gap's decay, so the estimate runs short
+			least = age / 4
+		}
+		return int(max(checkCost, least, min(w.remaining()+checkCost/2, age)))
 	}
 }
 

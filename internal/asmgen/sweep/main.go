@@ -21,20 +21,11 @@ type target struct {
 	name   string
 	width  int
 	vector func() reg.VecVirtual
-	gather func(from operand.Mem, into reg.VecVirtual)
 }
 
 func main() {
-	kernel(target{"sweepAVX2", 32, asm.YMM, func(from operand.Mem, into reg.VecVirtual) {
-		all := asm.YMM()
-		asm.VPCMPEQD(all, all, all)
-		asm.VGATHERDPS(all, from, into)
-	}})
-	kernel(target{"sweepAVX512", 64, asm.ZMM, func(from operand.Mem, into reg.VecVirtual) {
-		all := asm.K()
-		asm.KXNORW(reg.K0, reg.K0, all)
-		asm.VGATHERDPS(from, all, into)
-	}})
+	kernel(target{"sweepAVX2", 32, asm.YMM})
+	kernel(target{"sweepAVX512", 64, asm.ZMM})
 	if file, err := asm.Result(); err == nil { // Main reports an error
 		file.Includes = append(file.Includes, "go_asm.h")
 	}
@@ -144,12 +135,36 @@ func (g *generator) readNeighbours() vectors {
 
 	asm.Label("gather")
 	for k := range other {
-		index := g.vector()
-		asm.VMOVUPS(g.part(g.neighbour, g.slot, k), index)
-		g.gather(operand.Mem{Base: g.level, Index: index, Scale: 4}, other[k])
+		g.gather(k*g.width, g.width, other[k])
 	}
 	asm.Label("update")
 	return other
+}
+
+// gather fills a register of width bytes with the levels of the neighbours from
+// offset on. Single loads beat the gather instructions, which many processors microcode.
+func (g *generator) gather(offset, width int, into reg.VecVirtual) {
+	if width > 16 {
+		upper := asm.YMM()
+		g.gather(offset, width/2, into)
+		g.gather(offset+width/2, width/2, upper)
+		if width == 32 {
+			asm.VINSERTF128(operand.U8(1), upper.AsX(), into.AsY(), into.AsY())
+		} else {
+			asm.VINSERTF64X4(operand.U8(1), upper, into, into)
+		}
+		return
+	}
+	for lane := range 4 {
+		index := asm.GP64()
+		asm.MOVL(g.part(g.neighbour, g.slot, 0).Offset(offset+4*lane), index.As32())
+		level := operand.Mem{Base: g.level, Index: index, Scale: 4}
+		if lane == 0 {
+			asm.VMOVSS(level, into.AsX())
+		} else {
+			asm.VINSERTPS(operand.U8(lane<<4), level, into.AsX(), into.AsX())
+		}
+	}
 }
 
 // updateFlows stores clip(flow + momentum·(flow − previous) + step·(own − other))
