@@ -34,6 +34,15 @@ def endless_job(plugin, progress):
     plugin.denoise(edges, values, lambda_=1e6, progress=progress, **slow)
 
 
+@pytest.fixture
+def interruptible():
+    """A shell starts background jobs with SIGINT ignored, and Python then leaves it so."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
+@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_cancels_the_job_and_keeps_the_plugin(plugin):
     events = []
 
