@@ -8,10 +8,12 @@ import (
 	"github.com/graphtv/graphtv/internal/lanes"
 )
 
+const usualRounds = 2
+
 // A choice is a tuning whose λ may still depend on the probabilities.
 type choice struct {
 	Tuning
-	flatness float64 // if above 0, λ is this share of the λ that would erase the classes
+	flatness float64 // if above 0, λ is this multiple of the usual one
 }
 
 func (c choice) solves() bool { return c.flatness > 0 || c.Lambda > 0 }
@@ -25,11 +27,11 @@ func (l *labeller) defaults(s *survey) choice {
 	c := choice{Tuning: Tuning{
 		Alpha:   *cmp.Or(given.Alpha, new(alphaFor(steps))),
 		Balance: *cmp.Or(given.Balance, new(1.0)),
-		Rounds:  *cmp.Or(given.Rounds, new(2)),
+		Rounds:  *cmp.Or(given.Rounds, new(usualRounds)),
 		Lambda:  *cmp.Or(given.Lambda, new(0.0)),
 	}}
 	if given.Lambda == nil {
-		c.flatness = 0.35
+		c.flatness = 1
 	}
 	return c
 }
@@ -39,16 +41,30 @@ func alphaFor(steps float64) float64 {
 	return math.Round(1e4*(1-1/min(max(steps, 2), 5000))) / 1e4
 }
 
+// The usual λ, as a share of the λ that would erase the classes: for a solve
+// that stands alone, and for each of the several that self-training makes.
+const loneFlatness, trainedFlatness = 0.35, 0.15
+
 // resolve fixes λ for the probabilities q.
 func (l *labeller) resolve(c choice, s *survey, q table) choice {
+	if c.flatness == 0 {
+		return c
+	}
+	usual := loneFlatness
+	if c.Rounds > 0 {
+		usual = trainedFlatness
+	}
+	c.Lambda, c.flatness = l.lambdaFor(s, q, c.flatness*usual), 0
+	return c
+}
+
+// lambdaFor returns a share of the λ that would erase the classes of q, to three digits.
+func (l *labeller) lambdaFor(s *survey, q table, share float64) float64 {
 	// A larger λ moves next to no labels, and its wide flat regions are slow to solve.
 	const mostLambda = 16
-	if c.flatness > 0 {
-		lambda := min(c.flatness*l.erasingLambda(s, q), mostLambda)
-		c.Lambda, _ = strconv.ParseFloat(strconv.FormatFloat(lambda, 'g', 3, 64), 64)
-		c.flatness = 0
-	}
-	return c
+	digits := strconv.FormatFloat(min(share*l.erasingLambda(s, q), mostLambda), 'g', 3, 64)
+	lambda, _ := strconv.ParseFloat(digits, 64)
+	return lambda
 }
 
 // erasingLambda returns Σ degree·(q − its component's mean)² / TV(q) over the

@@ -31,7 +31,6 @@ type plan struct {
 // An outcome is the prediction for a held-out seed.
 type outcome struct {
 	seed  seed
-	rough int32 // the class before the TV solve
 	class int32
 	signs signs
 }
@@ -50,22 +49,15 @@ func (l *labeller) choose(all *survey) (plan, error) {
 	spent := float64(len(held)) * l.work(p.choice)
 	for _, change := range l.changes() {
 		candidate := change(p.choice)
-		tried := candidate
-		if candidate.flatness == p.choice.flatness {
-			tried.Lambda, tried.flatness = 0, 0 // the other settings can be compared without the TV solve
-		}
-		cost := float64(len(held)) * l.work(tried)
+		cost := float64(len(held)) * l.work(candidate)
 		if err != nil || len(outcomes) < leastToChoose || candidate == p.choice || spent+cost > allowance {
 			continue
 		}
 		spent += cost
 		l.progress(stageTune, spent/allowance)
 		var others []outcome
-		if others, err = l.assess(held, tried); beats(others, outcomes, tried.solves()) {
+		if others, err = l.assess(held, candidate); beats(others, outcomes) {
 			p.choice, outcomes = candidate, others
-			if tried != candidate {
-				outcomes, err = l.assess(held, candidate)
-			}
 		}
 	}
 	p.learn(outcomes, l.settings.Overrule)
@@ -82,20 +74,20 @@ func (l *labeller) changes() (list []func(choice) choice) {
 	s := l.settings
 	add(s.Rounds == nil, func(t *choice) { t.Rounds = 0 })
 	add(s.Alpha == nil, func(t *choice) { t.Alpha = alphaFor(1 / (1 - t.Alpha) / 5) })
-	add(s.Lambda == nil, func(t *choice) { t.flatness /= 3 })
+	add(s.Lambda == nil, func(t *choice) { t.flatness *= 2 })
 	add(s.Balance == nil && l.problem.Sizes == nil, func(t *choice) { t.Balance = 0 })
-	add(s.Lambda == nil, func(t *choice) { t.flatness *= 1.6 })
+	add(s.Lambda == nil, func(t *choice) { t.flatness /= 3 })
 	add(s.Alpha == nil, func(t *choice) { t.Alpha = alphaFor(1 / (1 - t.Alpha) * 5) })
 	return list
 }
 
 // work estimates the cost of one run, in visits to an edge for sixteen classes.
 func (l *labeller) work(t choice) float64 {
-	const visitsPerNode, passesPerRound, visitsPerTVEdge = 4, 15, 25
+	const visitsPerNode, passesPerRound, visitsPerTVEdge = 4, 15, 15
 	edges, classes := float64(l.problem.Graph.Edges()), float64(l.problem.Classes)
 	work := (edges + visitsPerNode*float64(l.nodes)) * math.Ceil(classes/16) * float64(l.passes(t.Alpha)+passesPerRound*(t.Rounds+1))
 	if t.solves() {
-		work += visitsPerTVEdge * edges * classes
+		work += visitsPerTVEdge * edges * classes * float64(t.Rounds+1)
 	}
 	return work
 }
@@ -144,15 +136,18 @@ func (l *labeller) assess(held [][]int, t choice) ([]outcome, error) {
 			}
 		}
 		known := l.survey(rest)
-		g := l.infer(known, t.Tuning)
-		f, err := l.flatten(known, g, l.resolve(t, known, g.chance).Lambda, nil, false)
+		g, err := l.infer(known, t, &relay{})
+		if err != nil {
+			return nil, err
+		}
+		f, err := l.flatten(known, g.chance, l.resolve(t, known, g.chance).Lambda, defaultTol, &leg{})
 		if err != nil || l.ctx.Err() != nil {
 			return nil, l.failureOr(err)
 		}
 		for _, at := range fold {
 			if node := int(l.seeds[at].node); l.reached(known, node) {
 				class := f.score.best(node)
-				outcomes = append(outcomes, outcome{l.seeds[at], g.chance.best(node), class, l.signs(g, f.score, node, class)})
+				outcomes = append(outcomes, outcome{l.seeds[at], class, l.signs(g, f.score, node, class)})
 			}
 		}
 	}
@@ -160,17 +155,13 @@ func (l *labeller) assess(held [][]int, t choice) ([]outcome, error) {
 }
 
 // beats is a sign test at two standard deviations on the seeds that only one side gets right.
-func beats(candidate, current []outcome, afterTV bool) bool {
+func beats(candidate, current []outcome) bool {
 	if len(candidate) != len(current) {
 		return false
 	}
 	var wins, losses float64
 	for i, c := range candidate {
-		old := current[i].rough
-		if afterTV {
-			old = current[i].class
-		}
-		switch right, was := c.class == c.seed.class, old == c.seed.class; {
+		switch right, was := c.class == c.seed.class, current[i].class == c.seed.class; {
 		case right && !was:
 			wins++
 		case was && !right:

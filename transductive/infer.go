@@ -7,8 +7,8 @@ import (
 	"github.com/graphtv/graphtv/internal/lanes"
 )
 
-// A round of self-training smooths the probabilities over a few hops, to u, and
-// gives each class the log-odds
+// A round of self-training flattens the probabilities, smooths them over a few
+// hops, to u, and gives each class the log-odds
 //
 //	field + assent·(edges/typical edges)^edgePower·u + dissent·log(u + dissentFloor).
 const (
@@ -19,7 +19,7 @@ const (
 	dissentFloor = 0.03
 )
 
-// A guess is the class probabilities before the TV solve.
+// A guess is the class probabilities before the last TV solve.
 type guess struct {
 	field   table  // the log-odds that the diffusion and the prior give; −∞ rules a class out
 	faint   []bool // for each node, whether it lay beyond the diffusion; or nil
@@ -27,29 +27,39 @@ type guess struct {
 	hurried bool // the deadline cut the work short
 }
 
-// infer returns the mean of the probabilities before and after self-training.
-func (l *labeller) infer(s *survey, t Tuning) guess {
-	g := guess{field: l.evidence(s, t.Alpha)}
+// infer returns the probabilities after self-training.
+func (l *labeller) infer(s *survey, c choice, flows *relay) (guess, error) {
+	g := guess{field: l.evidence(s, c.Alpha)}
 	g.faint = l.carry(s, g.field)
 	l.logOdds(s, g.field)
 	g.chance = table{g.field.layout, slices.Clone(g.field.value)}
-	l.balance(s, g.chance, l.firstPull(s).times(t.Balance))
-	if t.Rounds > 0 {
-		trained := table{g.field.layout, slices.Clone(g.chance.value)}
-		pull := l.roundPull(s, g.chance).times(t.Balance)
-		for round := 0; round < t.Rounds && l.ctx.Err() == nil; round++ {
-			l.train(s, g.field, trained)
-			l.balance(s, trained, pull)
-		}
-		l.each(func(node int) {
-			row := g.chance.row(node)
-			for slot, q := range trained.row(node) {
-				row[slot] += (q - row[slot]) / 2
+	l.balance(s, g.chance, l.firstPull(s).times(c.Balance))
+	var pull pull
+	if c.Rounds > 0 {
+		pull = l.roundPull(s, g.chance).times(c.Balance)
+	}
+	for round := 0; round < c.Rounds && l.ctx.Err() == nil; round++ {
+		if c.solves() {
+			if err := l.tidy(s, &g.chance, flows.leg(round)); err != nil {
+				return g, err
 			}
-		})
+		}
+		l.train(s, g.field, g.chance)
+		l.balance(s, g.chance, pull)
 	}
 	g.hurried = l.ctx.Err() != nil
-	return g
+	return g, nil
+}
+
+// tidy flattens the probabilities q before a round, which would otherwise
+// entrench the ragged borders of the diffusion. It leaves them if the classes would fuse.
+func (l *labeller) tidy(s *survey, q *table, flow *leg) error {
+	f, err := l.flatten(s, *q, l.lambdaFor(s, *q, trainedFlatness), roundTol, flow)
+	if err == nil && l.ctx.Err() == nil && !l.fuses(s, *q, f.score) {
+		*q = f.score
+	}
+	l.needBlocks()
+	return l.failureOr(err)
 }
 
 // train replaces the probabilities in t by the log-odds of the next round.

@@ -3,7 +3,8 @@
 // Total variation with the seeds as its only data collapses, because the
 // cheapest cut goes round the seeds. So [Label] first gives every node class
 // probabilities q, by diffusing the seeds and self-training under a soft prior
-// on the class sizes. The scores then minimise, for each class,
+// on the class sizes, with a TV solve before each round. The scores then
+// minimise, for each class,
 //
 //	½ Σ massᵢ (uᵢ − qᵢ)² + λ Σ weightₑ |u_src − u_dst|
 //
@@ -53,7 +54,7 @@ type Settings struct {
 	Balance *float64
 	// Rounds is the number of self-training rounds.
 	Rounds *int
-	// Lambda is the strength of the TV term.
+	// Lambda is the strength of the TV term. 0 also leaves out the solves in self-training.
 	Lambda *float64
 	// Folds is how many fifths of the seeds are held out in turn, from 0 to 5.
 	// The default is as many as are useful and cheap.
@@ -115,17 +116,24 @@ func Label(ctx context.Context, p Problem, s Settings) (*Result, error) {
 		known = l.survey(without(l.seeds, plan.doubts))
 	}
 	l.stage = stageSpread
-	guess := l.infer(known, plan.choice.Tuning)
+	flows := &relay{start: start}
+	if !reused {
+		flows.room = l.keptSolves()
+	}
+	guess, err := l.infer(known, plan.choice, flows)
+	if err != nil {
+		return nil, err
+	}
 	plan.choice = l.resolve(plan.choice, known, guess.chance)
 	l.stage = stageSolve
-	flat, err := l.flattenApart(known, guess, &plan, start, l.keepsFlow() && !reused)
+	flat, err := l.flattenApart(known, guess, &plan, flows.leg(plan.choice.Rounds))
 	if err != nil {
 		return nil, err
 	}
 	r := l.result(known, guess, flat, plan)
 	r.Reused = reused
 	if l.keepsMemo() && !reused && r.Status == tvsolver.Solved {
-		r.Memo = &Memo{l.walk, p.Classes, l.seeds, plan, flat.flow}
+		r.Memo = &Memo{l.walk, p.Classes, l.seeds, plan, flows.ends()}
 	}
 	r.Suggested = l.suggest(r)
 	if l.cancelled() {

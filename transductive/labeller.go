@@ -108,10 +108,8 @@ func (l *labeller) bytes() int64 {
 	edges, nodes := int64(l.problem.Graph.Edges()), int64(l.nodes)
 	abreast := max(1, min(int64(min(parallel.Threads(l.settings.Solver.Threads), l.batch())), solverEdges/(edges+1)))
 	solve := abreast*(solverPerEdge*edges+solverPerNode*nodes) + 16*int64(l.batch())*nodes
-	if l.keepsFlow() {
-		solve += 8 * edges * int64(l.problem.Classes)
-	}
-	return perEdge*edges + nodes*int64(perNode+perSlot*l.width) + max(diffusionPerNode*nodes, solve)
+	flows := 8 * edges * int64(l.problem.Classes*l.keptSolves())
+	return flows + perEdge*edges + nodes*int64(perNode+perSlot*l.width) + max(diffusionPerNode*nodes, solve)
 }
 
 // needBlocks allocates the diffusions' scratch, which a TV solve gives up for its own.

@@ -63,7 +63,7 @@ func TestScoresSolveTheStatedObjective(t *testing.T) {
 	p := Problem{Graph: graphgen.Path(2), Classes: 2, Seeds: []Seed{{Node: 0}}}
 	l, known := newTestLabeller(t, p, Settings{Solver: tvsolver.Settings{Tol: 1e-9}})
 	chance := table{newLayout(2, 2, 2), []float32{1, 0, 0.25, 0.75}}
-	f, err := l.flatten(known, guess{chance: chance}, lambda, nil, false)
+	f, err := l.flatten(known, chance, lambda, defaultTol, &leg{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -101,14 +101,14 @@ func TestShrinkKeepsOnlyWhatIsNotChance(t *testing.T) {
 }
 
 func TestOnlyAClearWinChangesASetting(t *testing.T) {
-	right, wrong := []outcome{{}}, []outcome{{rough: 1, class: 1}}
+	right, wrong := []outcome{{}}, []outcome{{class: 1}}
 	for _, c := range []struct {
 		wins, losses int
 		want         bool
 	}{{3, 0, false}, {30, 20, false}, {30, 10, true}, {10, 30, false}} {
 		candidate := slices.Concat(slices.Repeat(right, c.wins), slices.Repeat(wrong, c.losses))
 		current := slices.Concat(slices.Repeat(wrong, c.wins), slices.Repeat(right, c.losses))
-		if beats(candidate, current, true) != c.want {
+		if beats(candidate, current) != c.want {
 			t.Errorf("%d wins and %d losses: want %v", c.wins, c.losses, c.want)
 		}
 	}
