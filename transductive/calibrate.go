@@ -14,12 +14,14 @@ type signs [4]float64
 // A calibration is a logistic model of a label being right, given its signs.
 type calibration signs
 
-// usualCalibration was fitted to public graphs of several kinds. It stands
-// alone where no seed can be held out.
-var usualCalibration = calibration{-0.85, 0.68, 0.57, 0.45}
+// usualCalibration was fitted to public graphs of several kinds, with so many
+// seeds a class. It stands alone where no seed can be held out.
+func usualCalibration(perClass float64) calibration {
+	return calibration{-0.94 - 0.67/math.Sqrt(perClass), 0.81, 0.33, 0.52}
+}
 
-// firmness is the precision of the normal prior round usualCalibration.
-var firmness = signs{3, 3, 15, 10}
+// firmness is the precision of the normal prior round the usual calibration.
+var firmness = signs{10, 20, 60, 60}
 
 func (l *labeller) signs(g guess, score table, node int, class int32) signs {
 	own, rival := math.Inf(-1), math.Inf(-1)
@@ -48,13 +50,13 @@ func (c calibration) confidence(s signs) float64 {
 
 // calibrate returns the most probable calibration, by Newton's method with
 // steps short enough not to overshoot.
-func calibrate(outcomes []outcome) calibration {
+func calibrate(usual calibration, outcomes []outcome) calibration {
 	const size, steps = len(signs{}), 30
-	c := usualCalibration
+	c := usual
 	for range steps {
 		gradient, hessian := mat.NewVecDense(size, nil), mat.NewSymDense(size, nil)
 		for i := range size {
-			gradient.SetVec(i, firmness[i]*(usualCalibration[i]-c[i]))
+			gradient.SetVec(i, firmness[i]*(usual[i]-c[i]))
 			hessian.SetSym(i, i, firmness[i])
 		}
 		for o := range outcomes {

@@ -10,9 +10,8 @@ import (
 )
 
 const (
-	seedMass = 100
-	// The default tolerances of the last solve, and of those in self-training.
-	defaultTol, roundTol = 0.1, 0.2
+	seedMass   = 100
+	defaultTol = 0.1
 )
 
 // flattened is the outcome of the TV solves.
@@ -21,17 +20,18 @@ type flattened struct {
 	status         tvsolver.Status
 	objective, gap float64
 	iterations     int
+	flow           [][]float64 // for a memo
 }
 
 // flattenApart is flatten, but lowers an automatic λ while it fuses the classes.
-func (l *labeller) flattenApart(s *survey, g guess, p *plan, flow *leg) (flattened, error) {
+func (l *labeller) flattenApart(s *survey, g guess, p *plan, start [][]float64, keepFlow bool) (flattened, error) {
 	const retreats = 3
 	for {
-		f, err := l.flatten(s, g.chance, p.choice.Lambda, defaultTol, flow)
+		f, err := l.flatten(s, g, p.choice.Lambda, start, keepFlow)
 		if err != nil || l.settings.Lambda != nil || p.retreats == retreats || l.ctx.Err() != nil || !l.fuses(s, g.chance, f.score) {
 			return f, l.failureOr(err)
 		}
-		p.choice.Lambda, p.retreats, flow.start, flow.end = p.choice.Lambda/4, p.retreats+1, nil, nil
+		p.choice.Lambda, p.retreats, start = p.choice.Lambda/4, p.retreats+1, nil
 	}
 }
 
@@ -60,12 +60,17 @@ func (l *labeller) batch() int {
 	return min(l.problem.Classes, lanes.Width, max(2, bytes/(16*l.nodes)))
 }
 
-// flatten solves the TV problem of each class for the probabilities q, to tol
-// unless the caller gave a tolerance.
-func (l *labeller) flatten(s *survey, q table, lambda, tol float64, flow *leg) (flattened, error) {
-	f := flattened{score: q.blank(), status: tvsolver.Solved}
+// abreast returns the number of classes whose solves may be in progress at once.
+func (l *labeller) abreast() int {
+	const edges = 1 << 27 // the most in all of them
+	return max(1, min(parallel.Threads(l.settings.Solver.Threads), l.batch(), edges/(l.problem.Graph.Edges()+1)))
+}
+
+// flatten solves the TV problem of each class.
+func (l *labeller) flatten(s *survey, g guess, lambda float64, start [][]float64, keepFlow bool) (flattened, error) {
+	f := flattened{score: g.chance.blank(), status: tvsolver.Solved}
 	if lambda == 0 || l.problem.Classes == 1 {
-		copy(f.score.value, q.value)
+		copy(f.score.value, g.chance.value)
 		return f, nil
 	}
 	clear(l.blocks[:])
@@ -76,11 +81,11 @@ func (l *labeller) flatten(s *survey, q table, lambda, tol float64, flow *leg) (
 	}
 	for first := 0; first < l.problem.Classes; first += len(columns) {
 		columns = columns[:min(len(columns), l.problem.Classes-first)]
-		l.eachCell(q, first, columns, func(cell *float32, column *float64) { *column = float64(*cell) })
+		l.eachCell(g.chance, first, columns, func(cell *float32, column *float64) { *column = float64(*cell) })
 		settings := l.solverSettings(first)
-		settings.Tol, settings.KeepFlow = cmp.Or(settings.Tol, tol), flow.keep
-		if flow.start != nil {
-			settings.Start = flow.start[first:][:len(columns)]
+		settings.KeepFlow = keepFlow
+		if start != nil {
+			settings.Start = start[first:][:len(columns)]
 		}
 		problem := tvsolver.Problem{Graph: l.walk.damped, Lambda: lambda, Data: tvsolver.Quadratic{Values: columns, Weights: mass}}
 		solved, err := tvsolver.Solve(l.ctx, problem, settings)
@@ -88,20 +93,25 @@ func (l *labeller) flatten(s *survey, q table, lambda, tol float64, flow *leg) (
 			return f, err
 		}
 		f.add(solved)
-		flow.end = append(flow.end, solved.Flow...)
 		l.eachCell(f.score, first, solved.Values, func(cell *float32, column *float64) { *cell = float32(max(*column, 0)) })
 		for _, column := range columns {
 			clear(column)
 		}
 	}
+	l.rescale(f.score, g.chance)
+	return f, nil
+}
+
+// rescale makes each node's values sum to 1. A solve that was cut short may
+// leave a node nothing, and it then keeps its probabilities q.
+func (l *labeller) rescale(solved, q table) {
 	l.each(func(node int) {
-		row := f.score.row(node)
-		if slices.Max(row) == 0 { // a solve that was cut short may leave a node nothing
+		row := solved.row(node)
+		if slices.Max(row) == 0 {
 			copy(row, q.row(node))
 		}
 		normalise(row)
 	})
-	return f, nil
 }
 
 // eachCell pairs the table's cells with those of the columns for the classes from first on.
@@ -132,7 +142,7 @@ func (l *labeller) masses(s *survey) []float64 {
 // solverSettings returns the settings for the batch that starts at the class first.
 func (l *labeller) solverSettings(first int) tvsolver.Settings {
 	settings := l.settings.Solver
-	settings.Start, settings.Progress = nil, nil
+	settings.Tol, settings.Start, settings.Progress = cmp.Or(settings.Tol, defaultTol), nil, nil
 	if l.stage == stageSolve {
 		furthest := first
 		settings.Progress = func(at tvsolver.Progress) {
@@ -154,6 +164,7 @@ func (f *flattened) add(r *tvsolver.Result) {
 	f.objective += r.Objective
 	f.gap += r.Gap
 	f.iterations = max(f.iterations, r.Iterations)
+	f.flow = append(f.flow, r.Flow...)
 	if slices.Index(statuses, r.Status) > slices.Index(statuses, f.status) {
 		f.status = r.Status
 	}

@@ -13,10 +13,8 @@ const (
 	leastToEstimate = 20
 	leastToChoose   = 100
 	enough          = 1000
-	// freeWork is what tuning may always spend, in the units of [labeller.work].
-	// On larger graphs it may spend workShare times the final run.
-	freeWork  = 3e8
-	workShare = 1.7
+	// allowance is what tuning may spend, in the units of [labeller.work]. One fold is run in any case.
+	allowance = 3e8
 )
 
 // A plan is what the held-out seeds taught.
@@ -38,8 +36,7 @@ type outcome struct {
 // choose starts from the settings that suit the graph and the number of seeds,
 // and changes one only if held-out seeds clearly prefer that.
 func (l *labeller) choose(all *survey) (plan, error) {
-	p := plan{choice: l.defaults(all), calibration: usualCalibration}
-	allowance := max(freeWork, workShare*l.work(p.choice))
+	p := plan{choice: l.defaults(all), calibration: usualCalibration(all.perClass)}
 	held := l.hold(int(allowance / l.work(p.choice)))
 	if len(held) == 0 {
 		return p, nil
@@ -81,13 +78,14 @@ func (l *labeller) changes() (list []func(choice) choice) {
 	return list
 }
 
-// work estimates the cost of one run, in visits to an edge for sixteen classes.
+// work estimates the cost of one held-out run, in visits to an edge for sixteen classes.
 func (l *labeller) work(t choice) float64 {
-	const visitsPerNode, passesPerRound, visitsPerTVEdge = 4, 15, 15
+	const visitsPerNode, passesPerRound, visitsPerTVEdge = 4, 15, 25
 	edges, classes := float64(l.problem.Graph.Edges()), float64(l.problem.Classes)
 	work := (edges + visitsPerNode*float64(l.nodes)) * math.Ceil(classes/16) * float64(l.passes(t.Alpha)+passesPerRound*(t.Rounds+1))
 	if t.solves() {
-		work += visitsPerTVEdge * edges * classes * float64(t.Rounds+1)
+		const contenders = 3 // the classes in whose sketch an edge typically is
+		work += visitsPerTVEdge * edges * min(classes, contenders) * float64(t.Rounds+1)
 	}
 	return work
 }
@@ -136,18 +134,18 @@ func (l *labeller) assess(held [][]int, t choice) ([]outcome, error) {
 			}
 		}
 		known := l.survey(rest)
-		g, err := l.infer(known, t, &relay{})
+		g, err := l.infer(known, t)
 		if err != nil {
 			return nil, err
 		}
-		f, err := l.flatten(known, g.chance, l.resolve(t, known, g.chance).Lambda, defaultTol, &leg{})
+		score, err := l.sketch(known, g.chance, l.resolve(t, known, g.chance).Lambda)
 		if err != nil || l.ctx.Err() != nil {
 			return nil, l.failureOr(err)
 		}
 		for _, at := range fold {
 			if node := int(l.seeds[at].node); l.reached(known, node) {
-				class := f.score.best(node)
-				outcomes = append(outcomes, outcome{l.seeds[at], class, l.signs(g, f.score, node, class)})
+				class := score.best(node)
+				outcomes = append(outcomes, outcome{l.seeds[at], class, l.signs(g, score, node, class)})
 			}
 		}
 	}
@@ -178,7 +176,7 @@ func (p *plan) learn(outcomes []outcome, overrule bool) {
 	if len(outcomes) == 0 {
 		return
 	}
-	p.calibration = calibrate(outcomes)
+	p.calibration = calibrate(p.calibration, outcomes)
 	right := 0
 	for _, o := range outcomes {
 		if o.class == o.seed.class {

@@ -28,7 +28,7 @@ type guess struct {
 }
 
 // infer returns the probabilities after self-training.
-func (l *labeller) infer(s *survey, c choice, flows *relay) (guess, error) {
+func (l *labeller) infer(s *survey, c choice) (guess, error) {
 	g := guess{field: l.evidence(s, c.Alpha)}
 	g.faint = l.carry(s, g.field)
 	l.logOdds(s, g.field)
@@ -40,7 +40,8 @@ func (l *labeller) infer(s *survey, c choice, flows *relay) (guess, error) {
 	}
 	for round := 0; round < c.Rounds && l.ctx.Err() == nil; round++ {
 		if c.solves() {
-			if err := l.tidy(s, &g.chance, flows.leg(round)); err != nil {
+			var err error
+			if g.chance, err = l.tidy(s, g.chance); err != nil {
 				return g, err
 			}
 		}
@@ -51,15 +52,14 @@ func (l *labeller) infer(s *survey, c choice, flows *relay) (guess, error) {
 	return g, nil
 }
 
-// tidy flattens the probabilities q before a round, which would otherwise
-// entrench the ragged borders of the diffusion. It leaves them if the classes would fuse.
-func (l *labeller) tidy(s *survey, q *table, flow *leg) error {
-	f, err := l.flatten(s, *q, l.lambdaFor(s, *q, trainedFlatness), roundTol, flow)
-	if err == nil && l.ctx.Err() == nil && !l.fuses(s, *q, f.score) {
-		*q = f.score
+// tidy flattens the probabilities q before a round, which would otherwise entrench
+// the ragged borders of the diffusion. It returns q itself if the classes would fuse.
+func (l *labeller) tidy(s *survey, q table) (table, error) {
+	flat, err := l.sketch(s, q, l.lambdaFor(s, q, trainedFlatness))
+	if err != nil || l.ctx.Err() != nil || l.fuses(s, q, flat) {
+		return q, l.failureOr(err)
 	}
-	l.needBlocks()
-	return l.failureOr(err)
+	return flat, nil
 }
 
 // train replaces the probabilities in t by the log-odds of the next round.

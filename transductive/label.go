@@ -116,24 +116,20 @@ func Label(ctx context.Context, p Problem, s Settings) (*Result, error) {
 		known = l.survey(without(l.seeds, plan.doubts))
 	}
 	l.stage = stageSpread
-	flows := &relay{start: start}
-	if !reused {
-		flows.room = l.keptSolves()
-	}
-	guess, err := l.infer(known, plan.choice, flows)
+	guess, err := l.infer(known, plan.choice)
 	if err != nil {
 		return nil, err
 	}
 	plan.choice = l.resolve(plan.choice, known, guess.chance)
 	l.stage = stageSolve
-	flat, err := l.flattenApart(known, guess, &plan, flows.leg(plan.choice.Rounds))
+	flat, err := l.flattenApart(known, guess, &plan, start, l.keepsFlow() && !reused)
 	if err != nil {
 		return nil, err
 	}
 	r := l.result(known, guess, flat, plan)
 	r.Reused = reused
 	if l.keepsMemo() && !reused && r.Status == tvsolver.Solved {
-		r.Memo = &Memo{l.walk, p.Classes, l.seeds, plan, flows.ends()}
+		r.Memo = &Memo{l.walk, p.Classes, l.seeds, plan, flat.flow}
 	}
 	r.Suggested = l.suggest(r)
 	if l.cancelled() {

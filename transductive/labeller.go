@@ -97,22 +97,25 @@ func newLabeller(ctx context.Context, p Problem, s Settings) (*labeller, error) 
 	return l, nil
 }
 
-// bytes estimates the peak memory, which comes in a diffusion or in a TV solve.
+// bytes estimates the peak memory, which comes in a sketch or in the last TV solve.
 func (l *labeller) bytes() int64 {
 	const (
 		perEdge, perNode, perSlot    = 24, 40, 3*4 + 2
 		diffusionPerNode             = 3 * 4 * lanes.Width
-		solverPerEdge, solverPerNode = 40, 64  // for each column in progress
-		solverEdges                  = 1 << 27 // the most in all columns in progress
+		sketchPerEdge                = 72     // with its own copy of the graph
+		solverPerEdge, solverPerNode = 40, 64 // for each column in progress
 	)
 	edges, nodes := int64(l.problem.Graph.Edges()), int64(l.nodes)
-	abreast := max(1, min(int64(min(parallel.Threads(l.settings.Solver.Threads), l.batch())), solverEdges/(edges+1)))
+	abreast := int64(l.abreast())
+	sketch := abreast*(sketchPerEdge*edges+solverPerNode*nodes) + diffusionPerNode*nodes
 	solve := abreast*(solverPerEdge*edges+solverPerNode*nodes) + 16*int64(l.batch())*nodes
-	flows := 8 * edges * int64(l.problem.Classes*l.keptSolves())
-	return flows + perEdge*edges + nodes*int64(perNode+perSlot*l.width) + max(diffusionPerNode*nodes, solve)
+	if l.keepsFlow() {
+		solve += 8 * edges * int64(l.problem.Classes)
+	}
+	return perEdge*edges + nodes*int64(perNode+perSlot*l.width) + max(sketch, solve)
 }
 
-// needBlocks allocates the diffusions' scratch, which a TV solve gives up for its own.
+// needBlocks allocates the diffusions' scratch, which the last TV solve gives up for its own.
 func (l *labeller) needBlocks() {
 	for b := range l.blocks {
 		if l.blocks[b] == nil {

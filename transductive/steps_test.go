@@ -63,7 +63,7 @@ func TestScoresSolveTheStatedObjective(t *testing.T) {
 	p := Problem{Graph: graphgen.Path(2), Classes: 2, Seeds: []Seed{{Node: 0}}}
 	l, known := newTestLabeller(t, p, Settings{Solver: tvsolver.Settings{Tol: 1e-9}})
 	chance := table{newLayout(2, 2, 2), []float32{1, 0, 0.25, 0.75}}
-	f, err := l.flatten(known, chance, lambda, defaultTol, &leg{})
+	f, err := l.flatten(known, guess{chance: chance}, lambda, nil, false)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -74,16 +74,57 @@ func TestScoresSolveTheStatedObjective(t *testing.T) {
 	}
 }
 
+// A sketch solves the same problem on fewer nodes. Where those that it merges are
+// flat in the full solution too, the two must agree.
+func TestASketchMatchesTheFullSolve(t *testing.T) {
+	const lambda = 0.1
+	g, second, random := graphgen.Grid(30, 5), graphgen.Grid(30, 4), graphgen.Rand(1)
+	for e, src := range second.Src {
+		g.Src, g.Dst = append(g.Src, 150+src), append(g.Dst, 150+second.Dst[e])
+	}
+	g.Nodes, g.Weight = 270, make([]float64, len(g.Src))
+	for e := range g.Weight {
+		g.Weight[e] = 1e3 * (1 + random.Float64()/4)
+	}
+	p := Problem{Graph: g, Classes: 2, Seeds: []Seed{{Node: 0}, {Node: 150}}}
+	l, known := newTestLabeller(t, p, Settings{Solver: tvsolver.Settings{Tol: 1e-10}})
+	q := table{newLayout(g.Nodes, 2, 2), make([]float32, 2*g.Nodes)}
+	for node := range g.Nodes {
+		first := float32(0.6 + 0.3*random.Float64())
+		if node%30 >= 10+5*(node/150) {
+			first = 0
+		}
+		copy(q.row(node), []float32{first, 1 - first})
+	}
+	if c := l.walk.contract(func(node int) bool { return q.at(node, 0) > 0 }); c.graph.Nodes != 5*10+4*15+2 {
+		t.Errorf("the contraction has %d nodes", c.graph.Nodes)
+	}
+	l.needBlocks()
+	got, err := l.sketch(known, q, lambda)
+	if err != nil {
+		t.Fatal(err)
+	}
+	want, err := l.flatten(known, guess{chance: q}, lambda, nil, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, v := range want.score.value {
+		if math.Abs(float64(got.value[i]-v)) > 1e-3 {
+			t.Fatalf("node %d: got %g, want %g", i/2, got.value[i], v)
+		}
+	}
+}
+
 func TestCalibrationRecoversALogisticModel(t *testing.T) {
 	truth, random := calibration{1, 0.2, 0.9, -0.3}, graphgen.Rand(1)
-	outcomes := make([]outcome, 20000)
+	outcomes := make([]outcome, 60000)
 	for i := range outcomes {
 		o := &outcomes[i]
 		if o.signs = (signs{1, 2 * random.NormFloat64(), 2 * random.NormFloat64(), 4 * random.Float64()}); random.Float64() > truth.confidence(o.signs) {
 			o.class = 1
 		}
 	}
-	got := calibrate(outcomes)
+	got := calibrate(usualCalibration(1), outcomes)
 	for _, o := range outcomes[:100] {
 		if math.Abs(got.confidence(o.signs)-truth.confidence(o.signs)) > 0.03 {
 			t.Fatalf("got %v, want %v", got, truth)
