@@ -8,8 +8,6 @@ import (
 	"github.com/graphtv/graphtv/internal/lanes"
 )
 
-const usualRounds = 2
-
 // A choice is a tuning whose λ may still depend on the probabilities.
 type choice struct {
 	Tuning
@@ -27,7 +25,7 @@ func (l *labeller) defaults(s *survey) choice {
 	c := choice{Tuning: Tuning{
 		Alpha:   *cmp.Or(given.Alpha, new(alphaFor(steps))),
 		Balance: *cmp.Or(given.Balance, new(1.0)),
-		Rounds:  *cmp.Or(given.Rounds, new(usualRounds)),
+		Rounds:  l.rounds(),
 		Lambda:  *cmp.Or(given.Lambda, new(0.0)),
 	}}
 	if given.Lambda == nil {
@@ -35,6 +33,8 @@ func (l *labeller) defaults(s *survey) choice {
 	}
 	return c
 }
+
+func (l *labeller) rounds() int { return *cmp.Or(l.settings.Rounds, new(2)) }
 
 // alphaFor returns the α of a diffusion of about so many steps.
 func alphaFor(steps float64) float64 {

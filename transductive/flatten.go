@@ -27,7 +27,7 @@ type flattened struct {
 func (l *labeller) flattenApart(s *survey, g guess, p *plan, start [][]float64, keepFlow bool) (flattened, error) {
 	const retreats = 3
 	for {
-		f, err := l.flatten(s, g, p.choice.Lambda, start, keepFlow)
+		f, err := l.flatten(s, g.chance, p.choice.Lambda, defaultTol, start, keepFlow)
 		if err != nil || l.settings.Lambda != nil || p.retreats == retreats || l.ctx.Err() != nil || !l.fuses(s, g.chance, f.score) {
 			return f, l.failureOr(err)
 		}
@@ -66,11 +66,12 @@ func (l *labeller) abreast() int {
 	return max(1, min(parallel.Threads(l.settings.Solver.Threads), l.batch(), edges/(l.problem.Graph.Edges()+1)))
 }
 
-// flatten solves the TV problem of each class.
-func (l *labeller) flatten(s *survey, g guess, lambda float64, start [][]float64, keepFlow bool) (flattened, error) {
-	f := flattened{score: g.chance.blank(), status: tvsolver.Solved}
+// flatten solves the TV problem of each class for the probabilities q, to tol
+// unless the caller gave a tolerance.
+func (l *labeller) flatten(s *survey, q table, lambda, tol float64, start [][]float64, keepFlow bool) (flattened, error) {
+	f := flattened{score: q.blank(), status: tvsolver.Solved}
 	if lambda == 0 || l.problem.Classes == 1 {
-		copy(f.score.value, g.chance.value)
+		copy(f.score.value, q.value)
 		return f, nil
 	}
 	clear(l.blocks[:])
@@ -81,9 +82,9 @@ func (l *labeller) flatten(s *survey, g guess, lambda float64, start [][]float64
 	}
 	for first := 0; first < l.problem.Classes; first += len(columns) {
 		columns = columns[:min(len(columns), l.problem.Classes-first)]
-		l.eachCell(g.chance, first, columns, func(cell *float32, column *float64) { *column = float64(*cell) })
+		l.eachCell(q, first, columns, func(cell *float32, column *float64) { *column = float64(*cell) })
 		settings := l.solverSettings(first)
-		settings.KeepFlow = keepFlow
+		settings.Tol, settings.KeepFlow = cmp.Or(settings.Tol, tol), keepFlow
 		if start != nil {
 			settings.Start = start[first:][:len(columns)]
 		}
@@ -98,7 +99,7 @@ func (l *labeller) flatten(s *survey, g guess, lambda float64, start [][]float64
 			clear(column)
 		}
 	}
-	l.rescale(f.score, g.chance)
+	l.rescale(f.score, q)
 	return f, nil
 }
 
@@ -142,7 +143,7 @@ func (l *labeller) masses(s *survey) []float64 {
 // solverSettings returns the settings for the batch that starts at the class first.
 func (l *labeller) solverSettings(first int) tvsolver.Settings {
 	settings := l.settings.Solver
-	settings.Tol, settings.Start, settings.Progress = cmp.Or(settings.Tol, defaultTol), nil, nil
+	settings.Start, settings.Progress = nil, nil
 	if l.stage == stageSolve {
 		furthest := first
 		settings.Progress = func(at tvsolver.Progress) {

@@ -134,7 +134,7 @@ func (l *labeller) assess(held [][]int, t choice) ([]outcome, error) {
 			}
 		}
 		known := l.survey(rest)
-		g, err := l.infer(known, t)
+		g, err := l.infer(known, t, &shifts{})
 		if err != nil {
 			return nil, err
 		}

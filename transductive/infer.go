@@ -28,7 +28,7 @@ type guess struct {
 }
 
 // infer returns the probabilities after self-training.
-func (l *labeller) infer(s *survey, c choice) (guess, error) {
+func (l *labeller) infer(s *survey, c choice, shifts *shifts) (guess, error) {
 	g := guess{field: l.evidence(s, c.Alpha)}
 	g.faint = l.carry(s, g.field)
 	l.logOdds(s, g.field)
@@ -41,7 +41,7 @@ func (l *labeller) infer(s *survey, c choice) (guess, error) {
 	for round := 0; round < c.Rounds && l.ctx.Err() == nil; round++ {
 		if c.solves() {
 			var err error
-			if g.chance, err = l.tidy(s, g.chance); err != nil {
+			if g.chance, err = l.tidy(s, g.chance, shifts); err != nil {
 				return g, err
 			}
 		}
@@ -54,11 +54,18 @@ func (l *labeller) infer(s *survey, c choice) (guess, error) {
 
 // tidy flattens the probabilities q before a round, which would otherwise entrench
 // the ragged borders of the diffusion. It returns q itself if the classes would fuse.
-func (l *labeller) tidy(s *survey, q table) (table, error) {
+func (l *labeller) tidy(s *survey, q table, shifts *shifts) (table, error) {
+	if l.replay(shifts, q) {
+		return q, nil
+	}
 	flat, err := l.sketch(s, q, l.lambdaFor(s, q, trainedFlatness))
-	if err != nil || l.ctx.Err() != nil || l.fuses(s, q, flat) {
+	if err != nil || l.ctx.Err() != nil {
 		return q, l.failureOr(err)
 	}
+	if l.fuses(s, q, flat) {
+		flat = q
+	}
+	l.record(shifts, q, flat)
 	return flat, nil
 }
 

@@ -106,7 +106,7 @@ func Label(ctx context.Context, p Problem, s Settings) (*Result, error) {
 		return nil, err
 	}
 	known := l.survey(l.seeds)
-	plan, start, reused := l.recall()
+	plan, earlier, reused := l.recall()
 	if !reused {
 		if plan, err = l.choose(known); err != nil {
 			return nil, err
@@ -116,20 +116,21 @@ func Label(ctx context.Context, p Problem, s Settings) (*Result, error) {
 		known = l.survey(without(l.seeds, plan.doubts))
 	}
 	l.stage = stageSpread
-	guess, err := l.infer(known, plan.choice)
+	shifts := &shifts{earlier: earlier.shifts, keep: l.keepsShifts() && !reused}
+	guess, err := l.infer(known, plan.choice, shifts)
 	if err != nil {
 		return nil, err
 	}
 	plan.choice = l.resolve(plan.choice, known, guess.chance)
 	l.stage = stageSolve
-	flat, err := l.flattenApart(known, guess, &plan, start, l.keepsFlow() && !reused)
+	flat, err := l.flattenApart(known, guess, &plan, earlier.flow, l.keepsFlow() && !reused)
 	if err != nil {
 		return nil, err
 	}
 	r := l.result(known, guess, flat, plan)
 	r.Reused = reused
 	if l.keepsMemo() && !reused && r.Status == tvsolver.Solved {
-		r.Memo = &Memo{l.walk, p.Classes, l.seeds, plan, flat.flow}
+		r.Memo = &Memo{l.walk, p.Classes, l.seeds, plan, solves{shifts.kept, flat.flow}}
 	}
 	r.Suggested = l.suggest(r)
 	if l.cancelled() {

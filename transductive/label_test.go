@@ -297,6 +297,18 @@ func TestMemo(t *testing.T) {
 	}
 }
 
+// With one seed a class, a changed seed relabels a whole region, which no earlier work may hold back.
+func TestAMemoYieldsToALargeChange(t *testing.T) {
+	p, _ := draw(planted.Model{Sizes: []int{400, 400, 400, 400}, PerNode: 6, Mixing: 0.05}, 1)
+	first := label(t, p, Settings{KeepMemo: true})
+	p.Seeds = slices.Clone(p.Seeds)
+	p.Seeds[0].Class = p.Seeds[1].Class
+	warm, cold := label(t, p, Settings{Memo: first.Memo}), label(t, p, Settings{})
+	if got := agreement(warm.Class, cold.Class); !warm.Reused || got < 0.98 || agreement(warm.Class, first.Class) > 0.8 {
+		t.Errorf("reused %v, agreement with a fresh run %.3f", warm.Reused, got)
+	}
+}
+
 func TestLimits(t *testing.T) {
 	p, _ := draw(planted.Model{Sizes: slices.Repeat([]int{20}, 40), PerNode: 3, Mixing: 0.1}, 4)
 	late, stop := context.WithDeadline(t.Context(), time.Unix(0, 0))

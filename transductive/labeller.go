@@ -112,7 +112,11 @@ func (l *labeller) bytes() int64 {
 	if l.keepsFlow() {
 		solve += 8 * edges * int64(l.problem.Classes)
 	}
-	return perEdge*edges + nodes*int64(perNode+perSlot*l.width) + max(sketch, solve)
+	var kept int64
+	if l.keepsShifts() {
+		kept = nodes * int64(shiftBytes(l.width)*l.rounds())
+	}
+	return kept + perEdge*edges + nodes*int64(perNode+perSlot*l.width) + max(sketch, solve)
 }
 
 // needBlocks allocates the diffusions' scratch, which the last TV solve gives up for its own.

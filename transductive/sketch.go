@@ -15,7 +15,10 @@ const (
 	// A class contends for a node if its probability there, plus its mean over the
 	// neighbours, is above this share of the node's highest probability.
 	leastToContend = 0.03
-	sketchTol      = 0.2
+	// Where the classes contend for more than this share of the edges, it is
+	// quicker to let them share the set-up of the whole graph.
+	mostContended = 0.4
+	sketchTol     = 0.2
 )
 
 // sketch is [labeller.flatten] for the solves that need no proof. It holds each
@@ -25,14 +28,31 @@ func (l *labeller) sketch(s *survey, q table, lambda float64) (table, error) {
 	if lambda == 0 || l.problem.Classes == 1 {
 		return q, nil
 	}
+	bar := make([]float32, l.nodes)
+	contended := l.sums(1, func(node int, sum []float64) {
+		bar[node] = leastToContend * slices.Max(q.row(node))
+		for _, v := range q.row(node) {
+			if v > bar[node] {
+				sum[0] += float64(len(l.matrix.Entries(node))) / 2
+			}
+		}
+	})[0]
+	if contended > mostContended*float64(l.problem.Classes)*float64(l.problem.Graph.Edges()) {
+		f, err := l.flatten(s, q, lambda, sketchTol, nil, false)
+		l.needBlocks()
+		return f.score, l.failureOr(err)
+	}
+	return l.solveContracted(s, q, lambda, bar)
+}
+
+// solveContracted solves each class on its own contraction of the graph.
+func (l *labeller) solveContracted(s *survey, q table, lambda float64, bar []float32) (table, error) {
 	mass, flat := l.masses(s), q.blank()
 	own, near := l.blocks[0], l.blocks[1]
 	threads := parallel.Threads(l.settings.Solver.Threads)
 	settings := l.settings.Solver
 	settings.Tol, settings.Threads = cmp.Or(settings.Tol, sketchTol), threads/l.abreast()
 	settings.Start, settings.KeepFlow, settings.Progress = nil, false, nil
-	bar := make([]float32, l.nodes)
-	l.each(func(node int) { bar[node] = leastToContend * slices.Max(q.row(node)) })
 	for first := 0; first < l.problem.Classes && l.ctx.Err() == nil; first += lanes.Width {
 		l.each(func(node int) { q.load(node, first, &own[node]) })
 		l.matrix.Step(threads, near, 1, own, 0, 1, own)

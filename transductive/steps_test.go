@@ -63,7 +63,7 @@ func TestScoresSolveTheStatedObjective(t *testing.T) {
 	p := Problem{Graph: graphgen.Path(2), Classes: 2, Seeds: []Seed{{Node: 0}}}
 	l, known := newTestLabeller(t, p, Settings{Solver: tvsolver.Settings{Tol: 1e-9}})
 	chance := table{newLayout(2, 2, 2), []float32{1, 0, 0.25, 0.75}}
-	f, err := l.flatten(known, guess{chance: chance}, lambda, nil, false)
+	f, err := l.flatten(known, chance, lambda, defaultTol, nil, false)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -100,11 +100,11 @@ func TestASketchMatchesTheFullSolve(t *testing.T) {
 		t.Errorf("the contraction has %d nodes", c.graph.Nodes)
 	}
 	l.needBlocks()
-	got, err := l.sketch(known, q, lambda)
+	got, err := l.solveContracted(known, q, lambda, slices.Repeat([]float32{leastToContend}, g.Nodes))
 	if err != nil {
 		t.Fatal(err)
 	}
-	want, err := l.flatten(known, guess{chance: q}, lambda, nil, false)
+	want, err := l.flatten(known, q, lambda, defaultTol, nil, false)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -112,6 +112,21 @@ func TestASketchMatchesTheFullSolve(t *testing.T) {
 		if math.Abs(float64(got.value[i]-v)) > 1e-3 {
 			t.Fatalf("node %d: got %g, want %g", i/2, got.value[i], v)
 		}
+	}
+}
+
+func TestAShiftIsReplayedOnlyOnSimilarProbabilities(t *testing.T) {
+	l, _ := newTestLabeller(t, Problem{Graph: graphgen.Path(100), Classes: 2, Seeds: []Seed{{}}}, Settings{})
+	uniform := func(first float32) table {
+		return table{newLayout(100, 2, 2), slices.Repeat([]float32{first, 1 - first}, 100)}
+	}
+	made := &shifts{keep: true}
+	l.record(made, uniform(0.75), uniform(0.625))
+	if q := uniform(0.875); !l.replay(&shifts{earlier: made.kept}, q) || !slices.Equal(q.value, uniform(0.75).value) {
+		t.Errorf("the same leading classes: got %v", q.row(0))
+	}
+	if q := uniform(0.25); l.replay(&shifts{earlier: made.kept}, q) || !slices.Equal(q.value, uniform(0.25).value) {
+		t.Errorf("other leading classes: got %v", q.row(0))
 	}
 }
 
