@@ -34,6 +34,9 @@ def local_cluster(folder: Path, memory: str, settings: Mapping[str, str] | None 
         "PYSPARK_PYTHON": sys.executable,
         "OMP_NUM_THREADS": "1",
     }
+    for name in ("PYTHONPATH", "GRAPHTV_BINARY"):  # Executors run in folders of their own.
+        if paths := os.environ.get(name):
+            environment[name] = os.pathsep.join(map(os.path.abspath, paths.split(os.pathsep)))
     configuration = {
         "spark.master": f"local-cluster[2,1,{1024 * int(memory.removesuffix('g'))}]",
         "spark.executor.memory": memory,
