@@ -83,8 +83,7 @@ func (l *labeller) flatten(s *survey, q table, lambda, tol float64, start [][]fl
 	for first := 0; first < l.problem.Classes; first += len(columns) {
 		columns = columns[:min(len(columns), l.problem.Classes-first)]
 		l.eachCell(q, first, columns, func(cell *float32, column *float64) { *column = float64(*cell) })
-		settings := l.solverSettings(first)
-		settings.Tol, settings.KeepFlow = cmp.Or(settings.Tol, tol), keepFlow
+		settings := l.solverSettings(first, tol, keepFlow)
 		if start != nil {
 			settings.Start = start[first:][:len(columns)]
 		}
@@ -141,8 +140,9 @@ func (l *labeller) masses(s *survey) []float64 {
 }
 
 // solverSettings returns the settings for the batch that starts at the class first.
-func (l *labeller) solverSettings(first int) tvsolver.Settings {
+func (l *labeller) solverSettings(first int, tol float64, keepFlow bool) tvsolver.Settings {
 	settings := l.settings.Solver
+	settings.Tol, settings.KeepFlow = cmp.Or(settings.Tol, tol), keepFlow
 	settings.Start, settings.Progress = nil, nil
 	if l.stage == stageSolve {
 		furthest := first

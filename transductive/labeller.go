@@ -119,7 +119,7 @@ func (l *labeller) bytes() int64 {
 	return kept + perEdge*edges + nodes*int64(perNode+perSlot*l.width) + max(sketch, solve)
 }
 
-// needBlocks allocates the diffusions' scratch, which the last TV solve gives up for its own.
+// needBlocks allocates the diffusions' scratch, which a TV solve on the whole graph gives up for its own.
 func (l *labeller) needBlocks() {
 	for b := range l.blocks {
 		if l.blocks[b] == nil {

@@ -1,7 +1,6 @@
 package transductive
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 
@@ -23,7 +22,8 @@ const (
 
 // sketch is [labeller.flatten] for the solves that need no proof. It holds each
 // class to one value on the nodes of a component for which it does not contend.
-// Those are most of the graph, and would end up nearly flat anyway.
+// Those are most of the graph, and would end up nearly flat anyway. The result
+// means nothing once the context has ended.
 func (l *labeller) sketch(s *survey, q table, lambda float64) (table, error) {
 	if lambda == 0 || l.problem.Classes == 1 {
 		return q, nil
@@ -40,7 +40,7 @@ func (l *labeller) sketch(s *survey, q table, lambda float64) (table, error) {
 	if contended > mostContended*float64(l.problem.Classes)*float64(l.problem.Graph.Edges()) {
 		f, err := l.flatten(s, q, lambda, sketchTol, nil, false)
 		l.needBlocks()
-		return f.score, l.failureOr(err)
+		return f.score, err
 	}
 	return l.solveContracted(s, q, lambda, bar)
 }
@@ -50,9 +50,8 @@ func (l *labeller) solveContracted(s *survey, q table, lambda float64, bar []flo
 	mass, flat := l.masses(s), q.blank()
 	own, near := l.blocks[0], l.blocks[1]
 	threads := parallel.Threads(l.settings.Solver.Threads)
-	settings := l.settings.Solver
-	settings.Tol, settings.Threads = cmp.Or(settings.Tol, sketchTol), threads/l.abreast()
-	settings.Start, settings.KeepFlow, settings.Progress = nil, false, nil
+	settings := l.solverSettings(0, sketchTol, false)
+	settings.Threads = threads / l.abreast()
 	for first := 0; first < l.problem.Classes && l.ctx.Err() == nil; first += lanes.Width {
 		l.each(func(node int) { q.load(node, first, &own[node]) })
 		l.matrix.Step(threads, near, 1, own, 0, 1, own)
@@ -71,14 +70,11 @@ func (l *labeller) solveContracted(s *survey, q table, lambda float64, bar []flo
 			}
 		})
 		if err := errors.Join(failures...); err != nil {
-			return q, l.failureOr(err)
+			return q, err
 		}
 		l.each(func(node int) { flat.store(node, first, &own[node]) })
 	}
 	l.rescale(flat, q)
-	if l.ctx.Err() != nil {
-		return q, l.failureOr(nil)
-	}
 	return flat, nil
 }
 
